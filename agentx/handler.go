@@ -26,7 +26,8 @@ type Transaction interface {
 	// error is commitFailed.
 	Commit() error
 	// Undo follows Commit, whether that succeeded or not. A *SetError chooses
-	// the response; any other error is undoFailed.
+	// the response; any other error is undoFailed. It is called unasked if
+	// Commit failed, or if the master goes away before its CleanupSet.
 	Undo() error
 	// Cleanup is always the last call: after the master's CleanupSet, after
 	// Undo, or when the session ends or the master starts another SET.

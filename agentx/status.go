@@ -23,6 +23,19 @@ const (
 	InconsistentName    Status = 18
 )
 
+// The errors that only the protocol itself uses.
+const (
+	tooBig                Status = 1
+	openFailed            Status = 256
+	notOpen               Status = 257
+	unsupportedContext    Status = 262
+	duplicateRegistration Status = 263
+	unknownRegistration   Status = 264
+	parseError            Status = 266
+	requestDenied         Status = 267
+	processingError       Status = 268
+)
+
 var statusNames = map[Status]string{
 	NoError:             "noError",
 	GenErr:              "genErr",
@@ -38,6 +51,16 @@ var statusNames = map[Status]string{
 	UndoFailed:          "undoFailed",
 	NotWritable:         "notWritable",
 	InconsistentName:    "inconsistentName",
+
+	tooBig:                "tooBig",
+	openFailed:            "openFailed",
+	notOpen:               "notOpen",
+	unsupportedContext:    "unsupportedContext",
+	duplicateRegistration: "duplicateRegistration",
+	unknownRegistration:   "unknownRegistration",
+	parseError:            "parseError",
+	requestDenied:         "requestDenied",
+	processingError:       "processingError",
 }
 
 // String returns the name that the RFCs use.

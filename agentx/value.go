@@ -1,5 +1,7 @@
 package agentx
 
+import "fmt"
+
 // Type is the wire type of a value (RFC 2741, 5.4).
 type Type uint16
 
@@ -19,6 +21,30 @@ const (
 	NoSuchInstance   Type = 129
 	EndOfMIBView     Type = 130
 )
+
+var typeNames = map[Type]string{
+	Integer:          "INTEGER",
+	OctetString:      "OCTET STRING",
+	Null:             "NULL",
+	ObjectIdentifier: "OBJECT IDENTIFIER",
+	IPAddress:        "IpAddress",
+	Counter32:        "Counter32",
+	Gauge32:          "Gauge32",
+	TimeTicks:        "TimeTicks",
+	Opaque:           "Opaque",
+	Counter64:        "Counter64",
+	NoSuchObject:     "noSuchObject",
+	NoSuchInstance:   "noSuchInstance",
+	EndOfMIBView:     "endOfMibView",
+}
+
+// String returns the name that the RFCs use.
+func (t Type) String() string {
+	if name, known := typeNames[t]; known {
+		return name
+	}
+	return fmt.Sprintf("type %d", uint16(t))
+}
 
 // Value is an SNMP value. Type says which other field counts.
 type Value struct {

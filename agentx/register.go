@@ -1,0 +1,154 @@
+package agentx
+
+import (
+	"fmt"
+	"log/slog"
+	"slices"
+	"time"
+)
+
+// A refused registration is tried again after a delay that doubles. The first
+// is short, because the holder may be our own last session; the last is long,
+// because snmpd logs each refusal.
+const (
+	minRegisterDelay = 250 * time.Millisecond
+	maxRegisterDelay = 30 * time.Second
+)
+
+// register sends Register or Unregister, which look alike when neither a
+// range nor a timeout is given (RFC 2741, 6.2.3 and 6.2.4).
+func (s *session) register(kind pduType, context string, subtree OID) (Status, error) {
+	request := newRequest(kind, context)
+	request.word(0, priority, 0, 0)
+	request.oid(subtree)
+	r, err := s.call(request)
+	return r.status, err
+}
+
+// registration is a subtree, by its place in Config.Subtrees, in a context.
+type registration struct {
+	context string
+	subtree int
+}
+
+// registrar keeps the registrations of one session in step with the contexts.
+// It has one PDU in flight, so that it never fills the socket.
+type registrar struct {
+	session  *session
+	subtrees []OID
+	log      *slog.Logger
+	// answers holds the master's last word on each wanted registration.
+	answers map[registration]Status
+}
+
+// keepRegistered returns when the session ends, or with what should end it.
+func (s *Subagent) keepRegistered(session *session) error {
+	r := registrar{session, s.config.Subtrees, s.config.Logger, map[registration]Status{}}
+	if err := r.add("", false); err != nil {
+		return err
+	}
+	if err := s.announceCapabilities(session); err != nil {
+		return err
+	}
+	var retry <-chan time.Time
+	for delay, retrying := minRegisterDelay, false; ; {
+		if err := r.update(*s.contexts.Load(), retrying); err != nil {
+			return err
+		}
+		if !r.anyRefused() {
+			retry, delay = nil, minRegisterDelay
+		} else if retry == nil {
+			retry, delay = time.After(delay), min(2*delay, maxRegisterDelay)
+		}
+		select {
+		case <-s.contextsChanged:
+			retrying = false
+		case <-retry:
+			retry, retrying = nil, true
+		case <-session.ended:
+			return nil
+		}
+	}
+}
+
+func (s *Subagent) announceCapabilities(session *session) error {
+	for _, capability := range s.config.Capabilities {
+		request := newRequest(pduAddAgentCaps, "")
+		request.oid(capability.ID)
+		request.octets([]byte(capability.Description))
+		r, err := session.call(request)
+		if err != nil {
+			return err
+		}
+		if r.status != NoError {
+			s.config.Logger.Warn("snmpd refused a sysORTable entry; see its log", "id", capability.ID.String(), "error", r.status.String())
+		}
+	}
+	return nil
+}
+
+// update registers and unregisters the difference from the sorted contexts.
+func (r *registrar) update(contexts []string, retryRefused bool) error {
+	for _, context := range contexts {
+		if err := r.add(context, retryRefused); err != nil {
+			return err
+		}
+	}
+	for old, status := range r.answers {
+		if _, wanted := slices.BinarySearch(contexts, old.context); wanted {
+			continue
+		}
+		delete(r.answers, old)
+		if status != NoError {
+			continue
+		}
+		subtree := r.subtrees[old.subtree]
+		status, err := r.session.register(pduUnregister, old.context, subtree)
+		if err != nil {
+			return err
+		}
+		if status != NoError {
+			r.log.Warn("snmpd refused to unregister a subtree; see its log", "subtree", subtree.String(), "context", old.context, "error", status.String())
+		}
+	}
+	return nil
+}
+
+func (r *registrar) add(context string, retryRefused bool) error {
+	for i, subtree := range r.subtrees {
+		previous, tried := r.answers[registration{context, i}]
+		if tried && (previous == NoError || !retryRefused) {
+			continue
+		}
+		status, err := r.session.register(pduRegister, context, subtree)
+		if err != nil {
+			return err
+		}
+		r.answers[registration{context, i}] = status
+		if status != previous {
+			r.report(context, subtree, status)
+		}
+	}
+	return nil
+}
+
+func (r *registrar) report(context string, subtree OID, status Status) {
+	log := r.log.With("subtree", subtree.String(), "context", context)
+	switch status {
+	case NoError:
+		log.Info("snmpd has now accepted the subtree")
+	case duplicateRegistration:
+		log.Warn("snmpd refused a subtree because another subagent serves it (duplicateRegistration); stop that one, which may be a second copy of this program (retrying)")
+	default:
+		log.Warn(fmt.Sprintf("snmpd refused a subtree (%s); see its log (retrying)", status))
+	}
+}
+
+func (r *registrar) anyRefused() bool {
+	for _, status := range r.answers {
+		if status != NoError {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,81 @@
+package bridge
+
+// DatabaseID names a filtering database: the VID, or 1 for the only database
+// of a bridge that is not VLAN-aware (RFC 4363, 3.1.1).
+type DatabaseID uint16
+
+// Database returns the database that holds the entries with this VID.
+func (v VID) Database() DatabaseID { return DatabaseID(max(v, 1)) }
+
+// Databases returns the IDs of the bridge's filtering databases.
+func (b *Bridge) Databases() VLANSet {
+	if b.VLANAware {
+		return b.VLANs()
+	}
+	return onlyDatabase
+}
+
+var onlyDatabase = VLANsIn(VLANRange{1, 1})
+
+// VIDOf returns the VID that the kernel gives a database's entries, or false if there can be no such database.
+func (b *Bridge) VIDOf(id DatabaseID) (VID, bool) {
+	if b.VLANAware {
+		return VID(id), VID(id).Valid()
+	}
+	return 0, id == 1
+}
+
+// uses reports whether forwarding consults the entries with this VID. The kernel keeps the others too.
+func (b *Bridge) uses(vid VID) bool { return b.VLANAware == (vid != 0) }
+
+// SeekEntry returns the first entry, by database and then address, that is not below the given pair.
+func (b *Bridge) SeekEntry(id DatabaseID, from MAC) (Entry, bool) {
+	return b.seekByVLAN(id, from, &b.FDB.hosts.byVLAN, b.unlessHidden(&b.FDB.own.byVLAN))
+}
+
+// SeekConfigured is SeekEntry for the entries that management made.
+func (b *Bridge) SeekConfigured(id DatabaseID, from MAC) (Entry, bool) {
+	return b.seekByVLAN(id, from, &b.FDB.configured, nil)
+}
+
+// SeekAddress returns the entry of the first address that is not below from.
+// For an address in several VLANs that is the lowest VLAN's.
+func (b *Bridge) SeekAddress(from MAC) (Entry, bool) {
+	if !b.VLANAware {
+		return b.SeekEntry(1, from)
+	}
+	key, to, found := seekEither(addressFirst(1, from), &b.FDB.hosts.byAddress, b.unlessHidden(&b.FDB.own.byAddress))
+	return Entry{VID: VID(key) + 1, Address: macFromNumber(key >> 16), Destination: to}, found
+}
+
+func (b *Bridge) unlessHidden(own *entryTree) *entryTree {
+	if b.HideOwnAddresses {
+		return nil
+	}
+	return own
+}
+
+func (b *Bridge) seekByVLAN(id DatabaseID, from MAC, first, second *entryTree) (Entry, bool) {
+	vid, possible := b.VIDOf(id)
+	if !possible {
+		return Entry{}, false
+	}
+	key, to, found := seekEither(vlanFirst(vid, from), first, second)
+	entry := fromVLANFirst(key, to)
+	return entry, found && b.uses(entry.VID)
+}
+
+// seekEither returns the lowest key of two trees that is not below from. second may be nil.
+func seekEither(from uint64, first, second *entryTree) (key uint64, to Destination, found bool) {
+	keepLowest := func(candidate uint64, destination Destination) bool {
+		if !found || candidate < key {
+			key, to, found = candidate, destination, true
+		}
+		return false
+	}
+	first.Ascend(from, keepLowest)
+	if second != nil {
+		second.Ascend(from, keepLowest)
+	}
+	return key, to, found
+}

@@ -1,0 +1,152 @@
+// Package kernel keeps a mirror of the kernel's bridges through netlink, and
+// turns a change to a bridge into netlink requests.
+package kernel
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"bridgemibd/bridge"
+)
+
+// Numbering says where port numbers come from.
+type Numbering uint8
+
+// The port numberings.
+const (
+	// ByKernel uses the numbers in spanning-tree port IDs.
+	ByKernel Numbering = iota
+	ByIfIndex
+)
+
+// Config is what a Mirror needs.
+type Config struct {
+	Numbering Numbering
+	Logger    *slog.Logger
+	// Publish gets the names that are gone, which count first, and a new
+	// snapshot of each bridge that has changed. Snapshots have no Settings and
+	// have not been through Follow. Calls never overlap; one must be quick and
+	// must not call the Mirror.
+	Publish func(changed []*bridge.Bridge, gone []string)
+}
+
+// Mirror follows every bridge of the network namespace.
+type Mirror struct {
+	config                   Config
+	events                   *eventSocket
+	queries, commands, dumps *socket
+	counters                 *counters
+	stop                     context.CancelFunc
+	workers                  sync.WaitGroup
+	// dumpWanted wakes the goroutine that dumps the forwarding databases.
+	dumpWanted chan struct{}
+	// lastTick is when the mirror last got through its periodic work.
+	lastTick atomic.Pointer[time.Time]
+
+	mu    sync.Mutex // guards the rest, and reading from events
+	state *state
+	// ready is closed, and publishing starts, once the picture is whole.
+	ready chan struct{}
+	// lost is set from an overflow until the links have been read again.
+	lost bool
+	// newBridges and routersChanged are what events have left to be asked for.
+	newBridges     []int32
+	routersChanged bool
+	fdb            fdbSync
+}
+
+// Start returns once every bridge has been published. The mirror then runs until Close.
+func Start(ctx context.Context, config Config) (_ *Mirror, err error) {
+	m := &Mirror{
+		config: config, counters: &counters{}, state: newState(config.Numbering, config.Logger),
+		dumpWanted: make(chan struct{}, 1), ready: make(chan struct{}),
+	}
+	m.lastTick.Store(new(time.Now()))
+	running, stop := context.WithCancel(context.Background())
+	m.stop = stop
+	defer func() {
+		if err != nil {
+			m.Close()
+		}
+	}()
+	// Subscribing comes first, so that nothing falls between a dump and the events.
+	if m.events, err = subscribe(); err != nil {
+		return nil, err
+	}
+	for _, s := range m.requestSockets() {
+		if *s, err = openSocket(); err != nil {
+			return nil, err
+		}
+	}
+	if err := m.reload(); errors.Is(err, errDumpInterrupted) {
+		m.lost = true
+	} else if err != nil {
+		return nil, fmt.Errorf("reading the kernel's bridges: %w", err)
+	}
+	m.workers.Go(func() { m.follow(running) })
+	m.workers.Go(func() { m.keepEntriesWhole(running) })
+	select {
+	case <-m.ready:
+		return m, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (m *Mirror) requestSockets() []**socket {
+	return []**socket{&m.queries, &m.commands, &m.dumps, &m.counters.socket}
+}
+
+// Close stops the mirror. Nothing is published after it returns.
+func (m *Mirror) Close() {
+	m.stop()
+	if m.events != nil {
+		m.events.interrupt()
+	}
+	m.workers.Wait()
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.events != nil {
+		m.events.close()
+	}
+	for _, s := range m.requestSockets() {
+		if *s != nil {
+			(*s).close()
+		}
+	}
+}
+
+// Sync returns once all that the kernel has done to a bridge so far is published.
+func (m *Mirror) Sync(ifIndex int32) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.catchUp(syncEventLimit)
+	if b := m.state.bridges[ifIndex]; b != nil {
+		m.pollBridge(b, true)
+	}
+	m.publish()
+}
+
+// Stalled tells how long the mirror's periodic work is overdue.
+func (m *Mirror) Stalled() time.Duration {
+	return max(0, time.Since(*m.lastTick.Load())-pollInterval)
+}
+
+func (m *Mirror) publish() {
+	select {
+	case <-m.ready:
+		m.publishNow()
+	default:
+	}
+}
+
+func (m *Mirror) publishNow() {
+	if changed, gone := m.state.takeChanges(m.counters); len(changed)+len(gone) > 0 {
+		m.config.Publish(changed, gone)
+	}
+}

@@ -1,0 +1,77 @@
+package kernel
+
+import (
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+
+	"bridgemibd/bridge"
+)
+
+func (m *Mirror) planEntries(change bridge.Change) []bridge.Step {
+	var steps []bridge.Step
+	master := change.After.IfIndex
+	for _, c := range change.Entries {
+		entry := cmp.Or(c.After, c.Before)
+		what := "remove"
+		if port := change.After.PortByIfIndex(entry.IfIndex); port != nil && c.After != nil {
+			what = port.Name + ": add"
+		}
+		steps = append(steps, bridge.Step{
+			What: fmt.Sprintf("%s static entry %v", what, bridge.StaticKey{VID: entry.VID, Address: entry.Address}),
+			Do:   func() error { return m.replaceEntry(master, c.Before, c.After) },
+			Undo: func() error {
+				err := m.replaceEntry(master, c.After, c.Before)
+				if err != nil && c.Before != nil && c.Before.Kind == bridge.Learned {
+					return m.replaceEntry(master, c.After, nil) // it will be learned again
+				}
+				return err
+			},
+		})
+	}
+	return steps
+}
+
+func (m *Mirror) replaceEntry(master int32, from, to *bridge.Entry) error {
+	event := entryEvent{Entry: *cmp.Or(to, from), master: master, deleted: to == nil}
+	kind, flags := unix.RTM_NEWNEIGH, unix.NLM_F_CREATE|unix.NLM_F_REPLACE
+	if event.deleted {
+		kind, flags = unix.RTM_DELNEIGH, 0
+	}
+	if err := m.commands.execute(entryRequest(kind, flags, event.Entry), nil); err != nil && !(event.deleted && errors.Is(err, unix.ENOENT)) {
+		return err
+	}
+	// The entry's event could be lost in an overflow, and the dump that mends that comes too late for the next GET.
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	overflowed := m.fdb.untrusted || m.fdb.dumping
+	if m.catchUp(syncEventLimit); overflowed || m.lost || m.fdb.untrusted {
+		m.applyEntry(event)
+	}
+	return nil
+}
+
+func entryRequest(kind, flags int, entry bridge.Entry) *nl.NetlinkRequest {
+	head := header(unix.SizeofNdMsg, unix.AF_BRIDGE, entry.IfIndex)
+	state := uint16(unix.NUD_REACHABLE)
+	if entry.Kind == bridge.Static {
+		state = unix.NUD_NOARP
+	}
+	binary.NativeEndian.PutUint16(head[8:], state)
+	head[10] = unix.NTF_MASTER
+	if entry.Sticky {
+		head[10] |= neighbourSticky
+	}
+	if entry.External {
+		head[10] |= unix.NTF_EXT_LEARNED
+	}
+	request := newRequest(kind, flags, head, nl.NewRtAttr(unix.NDA_LLADDR, entry.Address[:]))
+	if entry.VID != 0 {
+		request.AddData(nl.NewRtAttr(unix.NDA_VLAN, nl.Uint16Attr(uint16(entry.VID))))
+	}
+	return request
+}

@@ -1,0 +1,91 @@
+package kernel
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"bridgemibd/bridge"
+)
+
+// The kernel sends no event when the root changes, nor for a setting of a
+// device that is down, nor when a router port hears a second IP version.
+const (
+	pollInterval = 400 * time.Millisecond
+	// Counted in polls.
+	portPollPeriod   = 2
+	sweepPeriod      = 2
+	routerPollPeriod = 12
+)
+
+type poller struct {
+	due   time.Time
+	count int
+	// sweep holds the bridges that still await their turn.
+	sweep []int32
+}
+
+// poll reads each bridge that runs the kernel's STP, and one other in turn, so
+// that the cost at rest does not grow with the number of plain bridges.
+func (m *Mirror) poll(p *poller, now time.Time) {
+	p.due, p.count = now.Add(pollInterval), p.count+1
+	var swept int32
+	if p.count%sweepPeriod == 0 {
+		if len(p.sweep) == 0 {
+			p.sweep = slices.Collect(maps.Keys(m.state.bridges))
+		}
+		if len(p.sweep) > 0 {
+			swept, p.sweep = p.sweep[0], p.sweep[1:]
+		}
+	}
+	for ifIndex, b := range m.state.bridges {
+		runsSTP := b.link.bridge != nil && b.link.bridge.mode == bridge.STPKernel
+		switch {
+		case runsSTP:
+			m.pollBridge(b, b.portsStale || p.count%portPollPeriod == 0)
+		case b.portsStale || ifIndex == swept:
+			m.pollBridge(b, b.portsStale || b.hasPortDown())
+		}
+		if len(b.routers) > 0 && p.count%routerPollPeriod == 0 {
+			m.routersChanged = true
+		}
+	}
+}
+
+func (b *bridgeState) hasPortDown() bool {
+	for _, p := range b.ports {
+		if p.link.port.stp.State == bridge.Disabled {
+			return true
+		}
+	}
+	return false
+}
+
+// pollBridge reads a bridge's attributes, and its ports' if asked or if the
+// bridge's have changed. A failure is left to the event that explains it.
+func (m *Mirror) pollBridge(b *bridgeState, withPorts bool) {
+	before, now := b.link.bridge, time.Now()
+	links, err := m.queryLinks(getLink(b.ifIndex))
+	if err != nil || len(links) != 1 || links[0].bridge == nil || before == nil {
+		return
+	}
+	polled := b.link
+	polled.bridge = links[0].bridge
+	m.state.putBridge(polled, now)
+	if !withPorts && *before == *polled.bridge {
+		return
+	}
+	if links, err = m.queryLinks(dumpLinks(b.ifIndex)); err != nil {
+		return
+	}
+	b.portsStale = false
+	for _, l := range links {
+		// What has events is left to them: one still queued would undo a newer value.
+		if p := b.ports[l.ifIndex]; p != nil && l.port != nil && l.master == b.ifIndex {
+			polled := p.link
+			l.port.stp.State = polled.port.stp.State
+			polled.port = l.port
+			m.state.putPort(polled, now)
+		}
+	}
+}

@@ -1,0 +1,113 @@
+package kernel
+
+import (
+	"errors"
+	"time"
+
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+
+	"bridgemibd/bridge"
+)
+
+// reload reads everything anew. The forwarding databases, which can take
+// seconds, follow in the background while the old ones are served.
+func (m *Mirror) reload() error {
+	links, err := m.queryLinks(dumpLinks(0))
+	if err != nil {
+		return err
+	}
+	present, now := make(map[int32]bool, len(links)), time.Now()
+	for _, l := range links {
+		present[l.ifIndex] = true
+		m.state.putLink(l, now)
+	}
+	for ifIndex := range m.state.ports {
+		if !present[ifIndex] {
+			m.state.removeLink(ifIndex)
+		}
+	}
+	for ifIndex := range m.state.bridges {
+		if !present[ifIndex] {
+			m.state.removeLink(ifIndex)
+		}
+	}
+	if err := errors.Join(m.reloadVLANs(0), m.reloadMulticast()); err != nil {
+		return err
+	}
+	m.fdb.untrusted = true
+	select {
+	case m.dumpWanted <- struct{}{}:
+	default:
+	}
+	return nil
+}
+
+func (m *Mirror) queryLinks(request *nl.NetlinkRequest) ([]link, error) {
+	var links []link
+	err := m.queries.execute(request, func(reply message) error {
+		l, err := decodeLink(reply.body)
+		links = append(links, l)
+		return err
+	})
+	return links, err
+}
+
+// reloadVLANs reads the VLANs of one device, or with 0 of all.
+func (m *Mirror) reloadVLANs(only int32) error {
+	found := map[int32][]vlanRange{}
+	err := m.queries.execute(dumpVLANs(only), func(reply message) error {
+		ifIndex, ranges, err := decodeVLANs(reply.body, nil)
+		found[ifIndex] = append(found[ifIndex], ranges...)
+		return err
+	})
+	if errors.Is(err, unix.EOPNOTSUPP) { // an old kernel, or one with no VLAN filtering
+		var links []link
+		links, err = m.queryLinks(dumpBridgeLinks())
+		for _, l := range links {
+			found[l.ifIndex] = append(found[l.ifIndex], l.vlans...)
+		}
+	}
+	if err != nil && !errors.Is(err, unix.ENODEV) {
+		return err
+	}
+	replace := func(ifIndex int32) {
+		m.state.editMembership(ifIndex, func(bridge.Membership) bridge.Membership {
+			return withVLANs(bridge.Membership{}, found[ifIndex])
+		})
+	}
+	if only != 0 {
+		replace(only)
+		return nil
+	}
+	for ifIndex := range m.state.ports {
+		replace(ifIndex)
+	}
+	for ifIndex := range m.state.bridges {
+		replace(ifIndex)
+	}
+	return nil
+}
+
+func (m *Mirror) reloadMulticast() error {
+	var parts []multicast
+	err := m.queries.execute(dumpGroups(), func(reply message) error {
+		part, err := decodeMulticast(reply.body)
+		parts = append(parts, part)
+		return err
+	})
+	if err != nil && !errors.Is(err, unix.EOPNOTSUPP) { // a kernel with no snooping has no such dump
+		return err
+	}
+	for _, b := range m.state.bridges {
+		b.groups, b.routers = bridge.NewGroups(), nil
+		m.state.touchMDB(b)
+	}
+	for _, part := range parts {
+		if b := m.state.bridges[part.master]; b != nil {
+			m.state.putListeners(part, false)
+			b.routers = append(b.routers, part.routers...)
+		}
+	}
+	return nil
+}

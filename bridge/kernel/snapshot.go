@@ -1,0 +1,77 @@
+package kernel
+
+import (
+	"math"
+
+	"golang.org/x/sys/unix"
+
+	"bridgemibd/bridge"
+)
+
+// takeChanges returns a snapshot of each bridge that has changed, and the names that are gone.
+func (s *state) takeChanges(counters bridge.Counters) (changed []*bridge.Bridge, gone []string) {
+	for b := range s.dirty {
+		if b.link.bridge != nil {
+			b.published = b.snapshot(s.numbering, counters)
+			changed = append(changed, b.published)
+		}
+	}
+	clear(s.dirty)
+	gone, s.gone = s.gone, nil
+	return changed, gone
+}
+
+// snapshot shares with the previous snapshot whatever has not changed since.
+func (b *bridgeState) snapshot(numbering Numbering, counters bridge.Counters) *bridge.Bridge {
+	next := &bridge.Bridge{}
+	first := b.published == nil
+	if !first {
+		*next = *b.published
+	}
+	info := b.link.bridge
+	next.Name, next.IfIndex, next.Address = b.link.name, b.ifIndex, bridge.MAC(info.id[2:])
+	if next.Address == (bridge.MAC{}) {
+		next.Address = b.link.address // a bridge that never had a port has no ID yet
+	}
+	next.Up = b.link.flags&unix.IFF_UP != 0
+	next.VLANAware, next.OwnVLANs = info.vlanAware, b.own.Member
+	next.CountsVLANs = info.vlanAware && info.vlanStats && info.vlanStatsPerPort
+	next.Snooping, next.Routers = info.snooping, b.routers
+	next.Counters = counters
+	next.AgeingTime = b.stp.ageingTime
+
+	if first || b.portsChanged {
+		next.STP = b.spanningTree()
+		ports := make([]*bridge.Port, 0, len(b.ports))
+		for _, p := range b.ports {
+			if numbering != ByIfIndex || p.link.ifIndex <= math.MaxUint16 {
+				ports = append(ports, p.snapshot(numbering))
+			}
+		}
+		next.SetPorts(ports)
+	}
+	if first || b.fdbChanged {
+		next.FDB = b.fdb.Snapshot()
+	}
+	if first || b.mdbChanged {
+		next.Groups = b.groups.Snapshot()
+	}
+	b.portsChanged, b.fdbChanged, b.mdbChanged = false, false, false
+	return next
+}
+
+func (p *portState) snapshot(numbering Numbering) *bridge.Port {
+	l, info := &p.link, p.link.port
+	number := bridge.PortNumber(info.number)
+	if numbering == ByIfIndex {
+		number = bridge.PortNumber(l.ifIndex)
+	}
+	return &bridge.Port{
+		Name: l.name, IfIndex: l.ifIndex, Number: number, Address: l.address, MTU: l.mtu, Joined: p.joined,
+		Physical: l.kind == "" || l.kind == "dsa" || l.kind == "bond" || l.kind == "team",
+		Enabled:  l.flags&unix.IFF_UP != 0, Carrier: l.flags&unix.IFF_RUNNING != 0,
+		Learning: info.learning, UnicastFlood: info.unicastFlood, MulticastFlood: info.multicastFlood,
+		RouterMode: info.routerMode, STP: p.spanningTree(),
+		Membership: p.membership, LastPVID: p.lastPVID,
+	}
+}

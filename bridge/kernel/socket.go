@@ -1,0 +1,132 @@
+package kernel
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+)
+
+// receiveSize fits the largest reply: the statistics of a port that is in
+// every VLAN, which is more than the nl package's own sockets can receive.
+const receiveSize = 256 << 10
+
+var errDumpInterrupted = errors.New("the kernel's state changed during a dump")
+
+// socket is a route netlink socket.
+type socket struct {
+	mu     sync.Mutex // one request at a time
+	fd     int
+	buffer []byte
+}
+
+func openSocket() (*socket, error) {
+	fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE)
+	if err != nil {
+		return nil, fmt.Errorf("opening a netlink socket: %w", err)
+	}
+	if err := unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK}); err != nil {
+		return nil, errors.Join(fmt.Errorf("binding a netlink socket: %w", err), unix.Close(fd))
+	}
+	// These only improve error messages, so an old kernel may refuse them.
+	_ = unix.SetsockoptInt(fd, unix.SOL_NETLINK, unix.NETLINK_EXT_ACK, 1)
+	_ = unix.SetsockoptInt(fd, unix.SOL_NETLINK, unix.NETLINK_CAP_ACK, 1)
+	return &socket{fd: fd, buffer: make([]byte, receiveSize)}, nil
+}
+
+func (s *socket) close() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	_ = unix.Close(s.fd) // nothing is buffered, so nothing can be lost
+	s.fd = -1
+}
+
+// receive returns one datagram, which is valid until the next call.
+func (s *socket) receive() ([]byte, error) {
+	for {
+		size, err := unix.Read(s.fd, s.buffer)
+		switch {
+		case errors.Is(err, unix.EINTR):
+		case err != nil:
+			return nil, err
+		case size == len(s.buffer):
+			return nil, unix.EMSGSIZE
+		default:
+			return s.buffer[:size], nil
+		}
+	}
+}
+
+// newRequest starts a request whose fixed header is given as bytes.
+func newRequest(kind, flags int, header []byte, attributes ...*nl.RtAttr) *nl.NetlinkRequest {
+	request := nl.NewNetlinkRequest(kind, flags)
+	request.AddData(rawData(header))
+	for _, attribute := range attributes {
+		request.AddData(attribute)
+	}
+	return request
+}
+
+type rawData []byte
+
+func (r rawData) Len() int          { return len(r) }
+func (r rawData) Serialize() []byte { return r }
+
+// execute sends a request, and hands each reply to visit, which may be nil.
+// After an error from visit the rest is still read, since a socket can run only one dump.
+func (s *socket) execute(request *nl.NetlinkRequest, visit func(message) error) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if request.Flags&unix.NLM_F_DUMP != unix.NLM_F_DUMP {
+		request.Flags |= unix.NLM_F_ACK
+	}
+	if _, err := unix.Write(s.fd, request.Serialize()); err != nil {
+		return err
+	}
+	var d decoder
+	var failure error
+	for d.err == nil {
+		datagram, err := s.receive()
+		if err != nil {
+			return err
+		}
+		for reply := range d.messages(datagram) {
+			if reply.sequence != request.Seq {
+				continue
+			}
+			if reply.flags&unix.NLM_F_DUMP_INTR != 0 && failure == nil {
+				failure = errDumpInterrupted
+			}
+			if reply.kind == unix.NLMSG_DONE || reply.kind == unix.NLMSG_ERROR {
+				return errors.Join(decodeOutcome(reply), failure)
+			}
+			if visit != nil && failure == nil {
+				failure = visit(reply)
+			}
+		}
+	}
+	return d.err
+}
+
+// decodeOutcome returns the error in a closing message, with the kernel's explanation if it gave one.
+func decodeOutcome(closing message) error {
+	var d decoder
+	code, rest := d.take(closing.body, 4)
+	if d.int32(code) >= 0 {
+		return d.err
+	}
+	errno := unix.Errno(-d.int32(code))
+	if closing.kind == unix.NLMSG_ERROR {
+		_, rest = d.take(rest, unix.SizeofNlMsghdr)
+	}
+	if closing.flags&unix.NLM_F_ACK_TLVS != 0 {
+		for kind, value := range d.attributes(rest) {
+			if kind == unix.NLMSGERR_ATTR_MSG {
+				return fmt.Errorf("%w (%s)", errno, unix.ByteSliceToString(value))
+			}
+		}
+	}
+	return errno
+}

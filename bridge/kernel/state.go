@@ -1,0 +1,205 @@
+package kernel
+
+import (
+	"log/slog"
+	"math"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"bridgemibd/bridge"
+)
+
+// state is the mirror's own, changeable picture of the kernel.
+type state struct {
+	numbering Numbering
+	log       *slog.Logger
+
+	bridges map[int32]*bridgeState
+	ports   map[int32]*portState
+	// dirty and gone are what the next publication has to tell.
+	dirty map[*bridgeState]bool
+	gone  []string
+}
+
+type bridgeState struct {
+	ifIndex int32
+	// link.bridge is nil for a while in a new bridge, whose first FDB events precede its link message.
+	link    link
+	stp     stpHistory
+	own     bridge.Membership
+	ports   map[int32]*portState
+	fdb     *bridge.FDB
+	groups  *bridge.Groups
+	routers []bridge.Router
+	// portsStale asks the next poll to read the ports, whose designated bridge changes with no event.
+	portsStale bool
+
+	// published is the latest snapshot; the flags say which of its costly parts are out of date.
+	published                            *bridge.Bridge
+	portsChanged, fdbChanged, mdbChanged bool
+}
+
+type portState struct {
+	bridge     *bridgeState
+	link       link
+	joined     time.Time
+	membership bridge.Membership
+	lastPVID   bridge.VID
+}
+
+func newState(numbering Numbering, log *slog.Logger) *state {
+	return &state{
+		numbering: numbering, log: log,
+		bridges: map[int32]*bridgeState{}, ports: map[int32]*portState{}, dirty: map[*bridgeState]bool{},
+	}
+}
+
+func (s *state) bridgeAt(ifIndex int32) *bridgeState {
+	b := s.bridges[ifIndex]
+	if b == nil {
+		b = &bridgeState{ifIndex: ifIndex, ports: map[int32]*portState{}, fdb: &bridge.FDB{}, groups: bridge.NewGroups()}
+		s.bridges[ifIndex] = b
+	}
+	return b
+}
+
+func (s *state) touchPorts(b *bridgeState) { b.portsChanged, s.dirty[b] = true, true }
+func (s *state) touchFDB(b *bridgeState)   { b.fdbChanged, s.dirty[b] = true, true }
+func (s *state) touchMDB(b *bridgeState)   { b.mdbChanged, s.dirty[b] = true, true }
+
+// putLink takes in a device's description.
+func (s *state) putLink(l link, now time.Time) {
+	switch {
+	case !l.whole:
+	case l.bridge != nil:
+		s.putBridge(l, now)
+	case l.port != nil && l.master != 0:
+		s.putPort(l, now)
+	default:
+		s.removePort(l.ifIndex)
+	}
+}
+
+func (s *state) putBridge(l link, now time.Time) {
+	b := s.bridgeAt(l.ifIndex)
+	if b.link.bridge != nil && *b.link.bridge == *l.bridge && sameDevice(b.link, l) {
+		return
+	}
+	if b.link.name != l.name {
+		s.withdraw(b)
+	}
+	b.stp.observe(b.link.bridge, l.bridge, now)
+	b.link = l
+	s.touchPorts(b) // their designated costs depend on the root cost
+}
+
+func (s *state) putPort(l link, now time.Time) {
+	p := s.ports[l.ifIndex]
+	if p != nil && p.bridge.ifIndex != l.master {
+		s.removePort(l.ifIndex)
+		p = nil
+	}
+	if p == nil {
+		p = &portState{bridge: s.bridgeAt(l.master)}
+		s.ports[l.ifIndex], p.bridge.ports[l.ifIndex] = p, p
+		if s.numbering == ByIfIndex && l.ifIndex > math.MaxUint16 {
+			s.log.Warn("port left out: a port number cannot exceed 65535; use --port-numbering kernel", "port", l.name, "ifindex", l.ifIndex)
+		}
+	} else if *p.link.port == *l.port && sameDevice(p.link, l) {
+		return
+	}
+	if p.link.name != l.name {
+		p.joined = now
+	}
+	p.link = l
+	s.touchPorts(p.bridge)
+}
+
+func sameDevice(a, b link) bool {
+	const compared = unix.IFF_UP | unix.IFF_RUNNING
+	return a.name == b.name && a.address == b.address && a.mtu == b.mtu && a.flags&compared == b.flags&compared
+}
+
+// putBridgeLink takes in an AF_BRIDGE message, which has a device's whole list of VLANs.
+func (s *state) putBridgeLink(l link, now time.Time) {
+	if p := s.ports[l.ifIndex]; p != nil && l.port != nil && p.bridge.ifIndex == l.master {
+		device := p.link
+		device.port = l.port
+		s.putPort(device, now)
+	} else if l.master != l.ifIndex {
+		return
+	}
+	s.editMembership(l.ifIndex, func(bridge.Membership) bridge.Membership { return withVLANs(bridge.Membership{}, l.vlans) })
+}
+
+// editMembership changes the VLANs of a port or of a bridge device.
+func (s *state) editMembership(ifIndex int32, edit func(bridge.Membership) bridge.Membership) {
+	if p := s.ports[ifIndex]; p != nil {
+		if edited := edit(p.membership); !edited.Equal(p.membership) {
+			p.membership = edited
+			if edited.PVID != 0 {
+				p.lastPVID = edited.PVID
+			}
+			s.touchPorts(p.bridge)
+		}
+	} else if b := s.bridges[ifIndex]; b != nil {
+		b.own, s.dirty[b] = edit(b.own), true
+	}
+}
+
+func (s *state) removePort(ifIndex int32) {
+	if p := s.ports[ifIndex]; p != nil {
+		delete(s.ports, ifIndex)
+		delete(p.bridge.ports, ifIndex)
+		s.touchPorts(p.bridge)
+	}
+}
+
+func (s *state) removeLink(ifIndex int32) {
+	s.removePort(ifIndex)
+	if b := s.bridges[ifIndex]; b != nil {
+		for port := range b.ports {
+			s.removePort(port)
+		}
+		s.withdraw(b)
+		delete(s.bridges, ifIndex)
+		delete(s.dirty, b)
+	}
+}
+
+// withdraw tells that a bridge is no longer there under the name that it was published with.
+func (s *state) withdraw(b *bridgeState) {
+	if b.published != nil {
+		s.gone = append(s.gone, b.published.Name)
+		b.published = nil
+	}
+}
+
+// putEntry reports whether the event removed or moved an entry.
+func (s *state) putEntry(event entryEvent) (displaced bool) {
+	if event.deleted && s.bridges[event.master] == nil {
+		return true
+	}
+	b := s.bridgeAt(event.master)
+	s.touchFDB(b)
+	return event.applyTo(b.fdb)
+}
+
+func (s *state) putListeners(m multicast, deleted bool) {
+	b := s.bridges[m.master]
+	if b == nil {
+		return
+	}
+	for _, listener := range m.listeners {
+		if deleted {
+			b.groups.Delete(listener)
+		} else {
+			b.groups.Put(listener)
+		}
+	}
+	for _, listener := range m.blocked {
+		b.groups.Delete(listener)
+	}
+	s.touchMDB(b)
+}

@@ -48,7 +48,7 @@ type FDB struct {
 	// A trunked switch has far more addresses of its own than hosts. Keeping
 	// them apart lets a seek leave them out without stepping over them.
 	hosts, own orderedEntries
-	configured entryTree
+	configured orderedEntries
 	learned    btree.Map[VID, uint32]
 }
 
@@ -56,6 +56,20 @@ type FDB struct {
 type entryTree = btree.Map[uint64, Destination]
 
 type orderedEntries struct{ byVLAN, byAddress entryTree }
+
+func (o *orderedEntries) put(entry Entry) {
+	o.byVLAN.Set(vlanFirst(entry.VID, entry.Address), entry.Destination)
+	o.byAddress.Set(addressFirst(entry.VID, entry.Address), entry.Destination)
+}
+
+func (o *orderedEntries) delete(entry Entry) {
+	o.byVLAN.Delete(vlanFirst(entry.VID, entry.Address))
+	o.byAddress.Delete(addressFirst(entry.VID, entry.Address))
+}
+
+func (o *orderedEntries) snapshot() orderedEntries {
+	return orderedEntries{*o.byVLAN.Copy(), *o.byAddress.Copy()}
+}
 
 func vlanFirst(vid VID, address MAC) uint64 { return uint64(vid)<<48 | address.number() }
 
@@ -85,11 +99,9 @@ func (f *FDB) Put(entry Entry) (old Entry, replaced bool) {
 	if replaced && old.Kind != entry.Kind {
 		f.Delete(entry.VID, entry.Address)
 	}
-	entries := f.entriesOf(entry.Kind)
-	entries.byVLAN.Set(vlanFirst(entry.VID, entry.Address), entry.Destination)
-	entries.byAddress.Set(addressFirst(entry.VID, entry.Address), entry.Destination)
+	f.entriesOf(entry.Kind).put(entry)
 	if entry.Kind.Configured() {
-		f.configured.Set(vlanFirst(entry.VID, entry.Address), entry.Destination)
+		f.configured.put(entry)
 	} else if entry.Kind == Learned && (!replaced || old.Kind != Learned) {
 		f.learned.Set(entry.VID, f.LearnedCount(entry.VID)+1)
 	}
@@ -102,11 +114,9 @@ func (f *FDB) Delete(vid VID, address MAC) {
 	if !found {
 		return
 	}
-	entries := f.entriesOf(old.Kind)
-	entries.byVLAN.Delete(vlanFirst(vid, address))
-	entries.byAddress.Delete(addressFirst(vid, address))
+	f.entriesOf(old.Kind).delete(old)
 	if old.Kind.Configured() {
-		f.configured.Delete(vlanFirst(vid, address))
+		f.configured.delete(old)
 	} else if old.Kind == Learned {
 		f.learned.Set(vid, f.LearnedCount(vid)-1)
 	}
@@ -140,10 +150,5 @@ func (f *FDB) All() iter.Seq[Entry] {
 
 // Snapshot returns, in constant time, a copy that later changes do not reach.
 func (f *FDB) Snapshot() *FDB {
-	return &FDB{
-		hosts:      orderedEntries{*f.hosts.byVLAN.Copy(), *f.hosts.byAddress.Copy()},
-		own:        orderedEntries{*f.own.byVLAN.Copy(), *f.own.byAddress.Copy()},
-		configured: *f.configured.Copy(),
-		learned:    *f.learned.Copy(),
-	}
+	return &FDB{hosts: f.hosts.snapshot(), own: f.own.snapshot(), configured: f.configured.snapshot(), learned: *f.learned.Copy()}
 }

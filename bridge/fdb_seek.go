@@ -30,42 +30,43 @@ func (b *Bridge) uses(vid VID) bool { return b.VLANAware == (vid != 0) }
 
 // SeekEntry returns the first entry, by database and then address, that is not below the given pair.
 func (b *Bridge) SeekEntry(id DatabaseID, from MAC) (Entry, bool) {
-	return b.seekByVLAN(id, from, &b.FDB.hosts.byVLAN, b.unlessHidden(&b.FDB.own.byVLAN))
-}
-
-// SeekConfigured is SeekEntry for the entries that management made.
-func (b *Bridge) SeekConfigured(id DatabaseID, from MAC) (Entry, bool) {
-	return b.seekByVLAN(id, from, &b.FDB.configured, nil)
+	return b.seekByVLAN(id, from, &b.FDB.hosts, b.ownEntries())
 }
 
 // SeekAddress returns the entry of the first address that is not below from.
 // For an address in several VLANs that is the lowest VLAN's.
 func (b *Bridge) SeekAddress(from MAC) (Entry, bool) {
-	if !b.VLANAware {
-		return b.SeekEntry(1, from)
-	}
-	key, to, found := seekEither(addressFirst(1, from), &b.FDB.hosts.byAddress, b.unlessHidden(&b.FDB.own.byAddress))
-	return Entry{VID: VID(key) + 1, Address: macFromNumber(key >> 16), Destination: to}, found
+	return b.seekByAddress(from, &b.FDB.hosts, b.ownEntries())
 }
 
-func (b *Bridge) unlessHidden(own *entryTree) *entryTree {
+var noEntries orderedEntries
+
+func (b *Bridge) ownEntries() *orderedEntries {
 	if b.HideOwnAddresses {
-		return nil
+		return &noEntries
 	}
-	return own
+	return &b.FDB.own
 }
 
-func (b *Bridge) seekByVLAN(id DatabaseID, from MAC, first, second *entryTree) (Entry, bool) {
+func (b *Bridge) seekByVLAN(id DatabaseID, from MAC, first, second *orderedEntries) (Entry, bool) {
 	vid, possible := b.VIDOf(id)
 	if !possible {
 		return Entry{}, false
 	}
-	key, to, found := seekEither(vlanFirst(vid, from), first, second)
+	key, to, found := seekEither(vlanFirst(vid, from), &first.byVLAN, &second.byVLAN)
 	entry := fromVLANFirst(key, to)
 	return entry, found && b.uses(entry.VID)
 }
 
-// seekEither returns the lowest key of two trees that is not below from. second may be nil.
+func (b *Bridge) seekByAddress(from MAC, first, second *orderedEntries) (Entry, bool) {
+	if !b.VLANAware {
+		return b.seekByVLAN(1, from, first, second)
+	}
+	key, to, found := seekEither(addressFirst(1, from), &first.byAddress, &second.byAddress)
+	return Entry{VID: VID(key) + 1, Address: macFromNumber(key >> 16), Destination: to}, found
+}
+
+// seekEither returns the lowest key of two trees that is not below from.
 func seekEither(from uint64, first, second *entryTree) (key uint64, to Destination, found bool) {
 	keepLowest := func(candidate uint64, destination Destination) bool {
 		if !found || candidate < key {
@@ -74,8 +75,6 @@ func seekEither(from uint64, first, second *entryTree) (key uint64, to Destinati
 		return false
 	}
 	first.Ascend(from, keepLowest)
-	if second != nil {
-		second.Ascend(from, keepLowest)
-	}
+	second.Ascend(from, keepLowest)
 	return key, to, found
 }

@@ -90,7 +90,15 @@ func (s StaticSettings) validate() error {
 
 // SeekStatic returns the first static entry, by database and then address, that is not below the given pair.
 func (b *Bridge) SeekStatic(id DatabaseID, from MAC) (StaticEntry, bool) {
-	entry, found := b.SeekConfigured(id, from)
+	return b.asStatic(b.seekByVLAN(id, from, &b.FDB.configured, &noEntries))
+}
+
+// SeekStaticAddress is SeekAddress for static entries.
+func (b *Bridge) SeekStaticAddress(from MAC) (StaticEntry, bool) {
+	return b.asStatic(b.seekByAddress(from, &b.FDB.configured, &noEntries))
+}
+
+func (b *Bridge) asStatic(entry Entry, found bool) (StaticEntry, bool) {
 	if !found {
 		return StaticEntry{}, false
 	}

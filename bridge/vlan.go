@@ -60,20 +60,28 @@ func (b *Bridge) VLANName(vid VID) string {
 	return fmt.Sprintf("VLAN%d", vid)
 }
 
-// Configured returns a port's static VLANs: without those that GVRP added, and
-// with those that are out of service and so live in the settings alone.
-func (b *Bridge) Configured(port *Port) Membership {
-	configured := port.Membership
-	if !port.Registered.IsZero() {
-		configured.Member = configured.Member.Minus(port.Registered)
-		configured.Untagged = configured.Untagged.Minus(port.Registered)
-	}
-	if suspended := b.vlans.suspended; !suspended.IsZero() {
+// VLANInService reports whether one of StaticVLANs is in service.
+func (b *Bridge) VLANInService(vid VID) bool { return !b.vlans.suspended.Has(vid) }
+
+// ConfiguredIn tells where management has put a port in one VLAN.
+func (b *Bridge) ConfiguredIn(port *Port, vid VID) (member, untagged bool) {
+	if b.vlans.suspended.Has(vid) {
 		retained := b.Settings.Ports[port.Name]
-		configured.Member = configured.Member.Union(retained.member().Intersect(suspended))
-		configured.Untagged = configured.Untagged.Union(retained.Untagged.Intersect(suspended))
+		return retained.Tagged.Has(vid) || retained.Untagged.Has(vid), retained.Untagged.Has(vid)
 	}
-	return configured
+	member = port.Member.Has(vid) && !port.Registered.Has(vid)
+	return member, member && port.Untagged.Has(vid)
+}
+
+// configured is ConfiguredIn for all VLANs: without those that GVRP added, and
+// with those that are out of service and so live in the settings alone.
+func (b *Bridge) configured(port *Port) Membership {
+	retained, suspended := b.Settings.Ports[port.Name], b.vlans.suspended
+	return Membership{
+		Member:   port.Member.Minus(port.Registered).Union(retained.member().Intersect(suspended)),
+		Untagged: port.Untagged.Minus(port.Registered).Union(retained.Untagged.Intersect(suspended)),
+		PVID:     port.PVID,
+	}
 }
 
 // NominalPVID is the port's PVID. A port with none still has to report one:

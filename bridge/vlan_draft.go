@@ -103,7 +103,8 @@ func (d *Draft) CheckEgress(vid VID) error {
 // checkNotForbidden lets a clash pass that someone made in the kernel before the draft.
 func (d *Draft) checkNotForbidden(port *Port, vid VID) error {
 	clashes := func(b *Bridge) bool {
-		return b.Settings.Ports[port.Name].Forbidden.Has(vid) && b.Configured(b.PortByIfIndex(port.IfIndex)).Member.Has(vid)
+		member, _ := b.ConfiguredIn(b.PortByIfIndex(port.IfIndex), vid)
+		return member && b.Settings.Ports[port.Name].Forbidden.Has(vid)
 	}
 	if clashes(d.after) && !clashes(d.before) {
 		return fmt.Errorf("%s cannot be both a member of VLAN %d and forbidden in it", port.Name, vid)
@@ -114,7 +115,7 @@ func (d *Draft) checkNotForbidden(port *Port, vid VID) error {
 // CheckUntagged refuses a settled draft whose untagged list names a port that is not in the VLAN.
 func (d *Draft) CheckUntagged(vid VID) error {
 	for _, name := range slices.Sorted(maps.Keys(d.vlans.untagged[vid])) {
-		if !d.after.Configured(d.after.PortByName(name)).Member.Has(vid) {
+		if member, _ := d.after.ConfiguredIn(d.after.PortByName(name), vid); !member {
 			return fmt.Errorf("%s cannot be untagged in VLAN %d: it is not in the egress list", name, vid)
 		}
 	}

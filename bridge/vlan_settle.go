@@ -13,7 +13,7 @@ func (d *Draft) settleVLANs() {
 	}
 	for i, port := range d.after.Ports {
 		old := d.before.Ports[i]
-		before := d.before.Configured(old)
+		before := d.before.configured(old)
 		after, listed := d.editedMembership(old, before)
 
 		forbidden := d.settings.Ports[port.Name].Forbidden

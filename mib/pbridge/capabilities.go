@@ -1,0 +1,41 @@
+package pbridge
+
+import (
+	"bridgemibd/bridge"
+	"bridgemibd/mib"
+	"bridgemibd/mib/internal/dot1"
+)
+
+var deviceCapabilityNames = mib.Labels{
+	0: "dot1dExtendedFilteringServices", 1: "dot1dTrafficClasses", 2: "dot1qStaticEntryIndividualPort", 3: "dot1qIVLCapable",
+	4: "dot1qSVLCapable", 5: "dot1qHybridCapable", 6: "dot1qConfigurablePvidTagging", 7: "dot1dLocalVlanCapable",
+}
+
+const (
+	ivlCapable              = 0x80 >> 3
+	configurablePvidTagging = 0x80 >> 6
+)
+
+// deviceCapabilities is dot1dDeviceCapabilities.
+var deviceCapabilities = mib.NewScalars(dot1dExtBase,
+	mib.Bits(1, "dot1dDeviceCapabilities", deviceCapabilityNames, func(b *bridge.Bridge, _ mib.Scalar) (bits uint8) {
+		if b.VLANAware {
+			bits |= ivlCapable | configurablePvidTagging
+		}
+		return bits
+	}),
+)
+
+var portCapabilityNames = mib.Labels{0: "dot1qDot1qTagging", 1: "dot1qConfigurableAcceptableFrameTypes", 2: "dot1qIngressFiltering"}
+
+const allPortCapabilities = 0xe0
+
+// portCapabilitiesTable is dot1dPortCapabilitiesTable.
+var portCapabilitiesTable = mib.NewTable(dot1dExtBase.Sub(4, 1), dot1.Ports,
+	mib.Bits(1, "dot1dPortCapabilities", portCapabilityNames, func(b *bridge.Bridge, _ *bridge.Port) uint8 {
+		if b.VLANAware {
+			return allPortCapabilities
+		}
+		return 0
+	}),
+)

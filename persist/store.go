@@ -1,0 +1,164 @@
+// Package persist keeps the retained settings of all bridges in one JSON file.
+package persist
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/google/renameio/v2"
+	"golang.org/x/sys/unix"
+
+	"bridgemibd/bridge"
+)
+
+const fileName = "settings.json"
+
+// Bridges holds settings by bridge name.
+type Bridges map[string]*bridge.Settings
+
+// ErrHeld means that another process holds the store.
+var ErrHeld = errors.New("another process holds the store")
+
+// Path returns the store's file in a state directory.
+func Path(dir string) string { return filepath.Join(dir, fileName) }
+
+// Read returns what is stored, without holding the store. No file means no settings.
+func Read(dir string) (Bridges, error) {
+	contents, err := readFile(dir)
+	if err != nil {
+		return nil, err
+	}
+	return decodeFile(dir, contents)
+}
+
+// readFile returns nil, as opposed to empty contents, if there is no file.
+func readFile(dir string) ([]byte, error) {
+	contents, err := os.ReadFile(Path(dir))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the store: %w", err)
+	}
+	return append([]byte{}, contents...), nil
+}
+
+// Store is a state directory that this process alone may write. It is for one goroutine at a time.
+type Store struct {
+	// dir carries the lock, so that a read-only disk can be held too.
+	dir *os.File
+	// contents is the file as last loaded or saved, and bridges what it says.
+	contents []byte
+	bridges  Bridges
+}
+
+// Open creates the directory if need be, and holds it until Close or the end of the process.
+func Open(dir string) (*Store, error) {
+	if err := createDir(dir); err != nil {
+		return nil, fmt.Errorf("cannot create the state directory: %w", err)
+	}
+	handle, err := os.Open(dir)
+	if err != nil {
+		return nil, fmt.Errorf("cannot open the state directory: %w", err)
+	}
+	if err := unix.Flock(int(handle.Fd()), unix.LOCK_EX|unix.LOCK_NB); err != nil {
+		if errors.Is(err, unix.EWOULDBLOCK) {
+			err = ErrHeld
+		}
+		return nil, errors.Join(fmt.Errorf("%s: %w", dir, err), handle.Close())
+	}
+	store := &Store{dir: handle}
+	store.removeLeftovers()
+	return store, nil
+}
+
+// createDir syncs the parent, or a power cut could take the new directory and the first settings with it.
+func createDir(dir string) error {
+	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	parent, err := os.Open(filepath.Dir(filepath.Clean(dir)))
+	if err != nil {
+		return err
+	}
+	return errors.Join(parent.Sync(), parent.Close())
+}
+
+// removeLeftovers deletes the temporary files of saves that were killed.
+func (s *Store) removeLeftovers() {
+	entries, _ := os.ReadDir(s.dir.Name()) // they only waste space
+	for _, entry := range entries {
+		if random, ours := strings.CutPrefix(entry.Name(), "."+fileName); ours && random != "" && strings.Trim(random, "0123456789") == "" {
+			_ = os.Remove(filepath.Join(s.dir.Name(), entry.Name()))
+		}
+	}
+}
+
+// Close lets another process hold the store.
+func (s *Store) Close() error { return s.dir.Close() }
+
+// Load returns what is stored now, and whether someone has changed it since the last Load or Save.
+func (s *Store) Load() (bridges Bridges, changed bool, err error) {
+	contents, err := readFile(s.dir.Name())
+	if err == nil && s.bridges != nil && sameFile(contents, s.contents) {
+		return s.bridges, false, nil
+	}
+	if s.bridges = nil; err == nil {
+		s.contents = contents
+		s.bridges, err = decodeFile(s.dir.Name(), contents)
+	}
+	return s.bridges, true, err
+}
+
+func sameFile(a, b []byte) bool { return (a == nil) == (b == nil) && bytes.Equal(a, b) }
+
+// Save replaces the file atomically and durably, and returns the way back. It
+// refuses to replace a file that did not load, or that has changed since.
+func (s *Store) Save(bridges Bridges) (undo func() error, err error) {
+	oldContents, oldBridges := s.contents, s.bridges
+	if _, changed, err := s.Load(); err != nil {
+		return nil, err
+	} else if changed {
+		s.bridges = nil // the caller's next Load must still report the change
+		return nil, fmt.Errorf("%s was changed by someone else; try again", Path(s.dir.Name()))
+	}
+	contents, err := Encode(bridges)
+	if err != nil {
+		return nil, err
+	}
+	undo = func() error { return s.replace(oldContents, oldBridges) }
+	if err := s.replace(contents, bridges); err != nil {
+		return nil, errors.Join(err, undo())
+	}
+	return undo, nil
+}
+
+// replace removes the file if contents is nil.
+func (s *Store) replace(contents []byte, bridges Bridges) (err error) {
+	path := Path(s.dir.Name())
+	switch {
+	case sameFile(contents, s.contents):
+		s.bridges = bridges
+		return nil
+	case contents == nil:
+		err = os.Remove(path)
+	default:
+		err = renameio.WriteFile(path, contents, 0o600, renameio.WithTempDir(s.dir.Name()))
+	}
+	if err == nil {
+		s.contents, s.bridges = contents, bridges
+		err = s.dir.Sync()
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return nil
+}

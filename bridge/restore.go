@@ -52,3 +52,11 @@ func restoreMembership(port *Port, retained *PortSettings, suspended VLANSet) {
 		port.PVID = 0
 	}
 }
+
+// Forget returns the change to fewer settings, which leaves the kernel's own values as they are.
+func (b *Bridge) Forget(fewer *Settings) Change {
+	d := b.Draft()
+	d.after.Settings = fewer
+	d.after.summariseVLANs()
+	return d.Change()
+}

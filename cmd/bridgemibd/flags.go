@@ -1,0 +1,83 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"log/slog"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"bridgemibd/agentx"
+	"bridgemibd/bridge/kernel"
+	"bridgemibd/internal/daemon"
+)
+
+const (
+	defaultAgentX   = "/var/agentx/master"
+	defaultStateDir = "/var/lib/bridgemibd"
+)
+
+// agentFlags say what the agent serves, and where. Commands other than run take those that bear on them.
+type agentFlags struct {
+	options   daemon.Options
+	address   string
+	numbering string
+}
+
+func (f *agentFlags) addStateDir(command *cobra.Command) {
+	command.PersistentFlags().StringVar(&f.options.StateDir, "state-dir", defaultStateDir, "`directory` of the retained settings")
+}
+
+func (f *agentFlags) addAgentX(command *cobra.Command) {
+	command.Flags().StringVar(&f.address, "agentx", defaultAgentX, "snmpd's AgentX `address`: a path, unix:PATH or tcp:HOST:PORT")
+}
+
+// addView adds the flags that change what a walk shows.
+func (f *agentFlags) addView(command *cobra.Command) {
+	flags := command.Flags()
+	flags.StringVar(&f.options.Bridge, "bridge", "", "`name` of the bridge in the default SNMP context (default: the best guess)")
+	addChoice(command, &f.numbering, "port-numbering", "where port numbers come from", "kernel", "ifindex")
+	flags.BoolVar(&f.options.HideOwnAddresses, "hide-own-addresses", false, "leave the switch's own MAC addresses out of the FDB tables")
+}
+
+// resolve returns the options, with a logger that shows only warnings.
+func (f *agentFlags) resolve() (options daemon.Options, err error) {
+	options = f.options
+	options.Version = version
+	options.Logger = slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn}))
+	if f.numbering == "ifindex" {
+		options.Numbering = kernel.ByIfIndex
+	}
+	if options.AgentX, err = agentx.ParseAddress(cmp.Or(f.address, defaultAgentX)); err != nil {
+		return options, fmt.Errorf("--agentx: %w", err)
+	}
+	return options, nil
+}
+
+// choice is a flag that takes one of a few words.
+type choice struct {
+	value *string
+	words []string
+}
+
+// addChoice adds a choice whose default is the first word.
+func addChoice(command *cobra.Command, value *string, name, usage string, words ...string) {
+	*value = words[0]
+	command.Flags().Var(choice{value, words}, name, usage)
+	cobra.CheckErr(command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+func (c choice) String() string { return *c.value }
+
+func (c choice) Type() string { return strings.Join(c.words, "|") }
+
+func (c choice) Set(word string) error {
+	if !slices.Contains(c.words, word) {
+		return fmt.Errorf("must be one of %s", strings.Join(c.words, ", "))
+	}
+	*c.value = word
+	return nil
+}

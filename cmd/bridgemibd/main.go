@@ -1,0 +1,39 @@
+// Command bridgemibd is an AgentX subagent that serves Linux bridges through snmpd.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM, syscall.SIGINT)
+	err := rootCommand().ExecuteContext(ctx)
+	stop()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "bridgemibd:", err)
+		os.Exit(1)
+	}
+}
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "bridgemibd",
+		Short: "Serve Linux bridges to SNMP managers through snmpd",
+		Long: `bridgemibd is an AgentX subagent for net-snmp. It makes a Linux bridge look like a
+managed switch: ports, MAC addresses, VLANs and spanning tree can be read and
+set, and what is set is retained across reboots.`,
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see \"%s --help\"", err, command.CommandPath())
+	})
+	root.AddCommand(runCommand(), stateCommand(), versionCommand())
+	return root
+}

@@ -1,0 +1,145 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"bridgemibd/bridge"
+	"bridgemibd/internal/daemon"
+	"bridgemibd/persist"
+)
+
+// stateCommands are the subcommands of state, and the flags that they share.
+type stateCommands struct {
+	flags  agentFlags
+	bridge string
+}
+
+func stateCommand() *cobra.Command {
+	var state stateCommands
+	command := &cobra.Command{
+		Use:   "state",
+		Short: "Show, compare or forget the retained settings",
+		Long:  "These commands work on what SNMP has set, and are safe while the daemon runs.",
+		Args:  cobra.NoArgs,
+		RunE:  func(command *cobra.Command, _ []string) error { return command.Help() },
+	}
+	state.flags.addStateDir(command)
+	command.PersistentFlags().StringVar(&state.bridge, "bridge", "", "only the bridge of this `name` (default: all)")
+	command.AddCommand(state.show(), state.diff(), state.forget())
+	return command
+}
+
+func (s *stateCommands) do(command *cobra.Command, request daemon.Request) (daemon.Response, error) {
+	options, err := s.flags.resolve()
+	if err != nil {
+		return daemon.Response{}, err
+	}
+	return daemon.Do(command.Context(), options, request)
+}
+
+func (s *stateCommands) show() *cobra.Command {
+	return &cobra.Command{
+		Use:   "show",
+		Short: "Print the retained settings, as JSON in the store's format",
+		Args:  cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			bridges, err := persist.Read(s.flags.options.StateDir)
+			if err != nil {
+				return err
+			}
+			maps.DeleteFunc(bridges, func(name string, _ *bridge.Settings) bool { return s.bridge != "" && name != s.bridge })
+			text, err := persist.Encode(bridges)
+			if err == nil {
+				_, err = command.OutOrStdout().Write(text)
+			}
+			return err
+		},
+	}
+}
+
+func (s *stateCommands) diff() *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use:   "diff",
+		Short: "List the retained settings that are not in effect",
+		Long: `Diff lists what a reload would change, as "live -> retained", and the settings
+that wait for an absent bridge or port. It exits with 1 if a reload would change anything.`,
+		Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			response, err := s.do(command, daemon.Request{Diff: &daemon.DiffRequest{Bridge: s.bridge}})
+			if err != nil {
+				return err
+			}
+			if err := printDifferences(command.OutOrStdout(), response.Differences, asJSON); err != nil {
+				return err
+			}
+			for _, difference := range response.Differences {
+				if !difference.Absent {
+					return errors.New(`the live state differs; apply the settings with "systemctl reload bridgemibd", or drop them with "bridgemibd state forget"`)
+				}
+			}
+			return nil
+		},
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return command
+}
+
+func printDifferences(out io.Writer, differences []daemon.Difference, asJSON bool) error {
+	if asJSON {
+		encoder := json.NewEncoder(out)
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(append([]daemon.Difference{}, differences...))
+	}
+	var text strings.Builder
+	for _, difference := range differences {
+		fmt.Fprintf(&text, "%s: %s\n", difference.Bridge, difference.Change)
+	}
+	_, err := io.WriteString(out, text.String())
+	return err
+}
+
+func (s *stateCommands) forget() *cobra.Command {
+	return &cobra.Command{
+		Use:   "forget port NAME | vlan ID | all",
+		Short: "Drop retained settings",
+		Long: `Forget drops the retained settings of a port, of a VLAN, or all of them. The
+kernel's bridge stays as it is until it is next built. Filters and queues that
+bridgemibd installed for those settings are removed.`,
+		Example:   "  bridgemibd state forget port swp3\n  bridgemibd state forget --bridge br0 vlan 20",
+		ValidArgs: []string{"port", "vlan", "all"},
+		RunE: func(command *cobra.Command, args []string) error {
+			request, err := parseForget(args)
+			if err != nil {
+				return err
+			}
+			request.Bridge = s.bridge
+			_, err = s.do(command, daemon.Request{Forget: &request})
+			return err
+		},
+	}
+}
+
+func parseForget(args []string) (daemon.ForgetRequest, error) {
+	switch {
+	case len(args) == 1 && args[0] == "all":
+		return daemon.ForgetRequest{}, nil
+	case len(args) == 2 && args[0] == "port" && args[1] != "":
+		return daemon.ForgetRequest{Port: args[1]}, nil
+	case len(args) == 2 && args[0] == "vlan":
+		number, err := strconv.ParseUint(args[1], 10, 16)
+		if err != nil || !bridge.VID(number).Valid() {
+			return daemon.ForgetRequest{}, fmt.Errorf("%q is not a VLAN ID from 1 to 4094", args[1])
+		}
+		return daemon.ForgetRequest{VLAN: bridge.VID(number)}, nil
+	}
+	return daemon.ForgetRequest{}, errors.New(`say what to forget: "port NAME", "vlan ID" or "all"`)
+}

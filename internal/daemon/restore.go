@@ -1,0 +1,55 @@
+package daemon
+
+import (
+	"context"
+
+	"bridgemibd/bridge"
+)
+
+// reload reads the store again and applies it.
+func (d *daemon) reload(ctx context.Context) {
+	if !d.writing.lock(ctx) {
+		return
+	}
+	problem := d.readStore()
+	d.writing.unlock()
+	if problem != nil {
+		d.log.Error("cannot reload; serving reads only", "reason", problem)
+		return
+	}
+	d.restoreAll(ctx)
+	d.log.Info("reloaded")
+}
+
+func (d *daemon) restoreAll(ctx context.Context) {
+	for _, b := range d.views.all() {
+		d.restore(ctx, b.Name, b.Everything())
+	}
+}
+
+// restore applies retained settings. One that fails does not stop the others.
+func (d *daemon) restore(ctx context.Context, name string, scope bridge.Scope) {
+	if d.options.ReadOnly || !d.writing.lock(ctx) {
+		return
+	}
+	defer d.writing.unlock()
+	if d.store.bridges[name] == nil {
+		return
+	}
+	b := d.current(name)
+	if b == nil {
+		return
+	}
+	defer d.changing(b)()
+	steps, err := d.plan(b.Restore(scope))
+	if err != nil {
+		d.log.Warn("cannot restore a retained setting", "bridge", name, "error", err)
+	}
+	for _, step := range steps {
+		if err := step.Do(); err != nil {
+			d.log.Warn("cannot restore a retained setting", "bridge", name, "setting", step.What, "error", err)
+		} else {
+			d.log.Info("restored", "bridge", name, "setting", step.What)
+		}
+	}
+}

@@ -1,0 +1,129 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+
+	"bridgemibd/bridge"
+	"bridgemibd/persist"
+)
+
+// DiffRequest asks where the live state differs from the retained settings.
+type DiffRequest struct {
+	// Bridge limits the answer, unless it is empty.
+	Bridge string
+}
+
+// Difference is a retained setting that is not in effect.
+type Difference struct {
+	Bridge string `json:"bridge"`
+	// Change is what a reload would do, or why it can do nothing.
+	Change string `json:"change"`
+	// Absent is set for settings that wait for their bridge or port.
+	Absent bool `json:"absent"`
+}
+
+func (d *daemon) diff(ctx context.Context, request DiffRequest) ([]Difference, error) {
+	if !d.writing.lock(ctx) {
+		return nil, ctx.Err()
+	}
+	defer d.writing.unlock()
+	if err := d.readStore(); err != nil {
+		return nil, err
+	}
+	var differences []Difference
+	for _, name := range slices.Sorted(maps.Keys(d.store.bridges)) {
+		if (request.Bridge == "" || request.Bridge == name) && !d.store.bridges[name].IsZero() {
+			differences = append(differences, d.diffBridge(name)...)
+		}
+	}
+	return differences, nil
+}
+
+func (d *daemon) diffBridge(name string) (differences []Difference) {
+	b := d.current(name)
+	if b == nil {
+		return []Difference{{Bridge: name, Change: "the bridge is absent", Absent: true}}
+	}
+	steps, err := d.plan(b.Restore(b.Everything()))
+	for _, step := range steps {
+		differences = append(differences, Difference{Bridge: name, Change: step.What})
+	}
+	if err != nil {
+		differences = append(differences, Difference{Bridge: name, Change: err.Error()})
+	}
+	if !b.VLANAware && len(b.Settings.VLANs) > 0 {
+		differences = append(differences, Difference{Bridge: name, Change: "VLAN settings wait for vlan_filtering", Absent: true})
+	}
+	for _, port := range slices.Sorted(maps.Keys(b.Settings.Ports)) {
+		if b.PortByName(port) == nil {
+			differences = append(differences, Difference{Bridge: name, Change: port + ": the port is absent", Absent: true})
+		}
+	}
+	return differences
+}
+
+// ForgetRequest drops retained settings: a port's, a VLAN's, or with neither, all.
+type ForgetRequest struct {
+	// Bridge limits the request, unless it is empty.
+	Bridge string
+	Port   string
+	VLAN   bridge.VID
+}
+
+func (r ForgetRequest) applyTo(settings *bridge.Settings) *bridge.Settings {
+	switch {
+	case r.Port != "":
+		return settings.WithoutPort(r.Port)
+	case r.VLAN != 0:
+		return settings.WithoutVLAN(r.VLAN)
+	}
+	return &bridge.Settings{}
+}
+
+// forget leaves the kernel's bridge as it is. What the agent installed to
+// enforce a forgotten setting goes with it, since nothing would remove it later.
+func (d *daemon) forget(ctx context.Context, request ForgetRequest) error {
+	if !d.writing.lock(ctx) {
+		return ctx.Err()
+	}
+	defer d.writing.unlock()
+	if err := d.readStore(); err != nil {
+		return err
+	}
+	kept := persist.Bridges{}
+	var steps []bridge.Step
+	for name, settings := range d.store.bridges {
+		kept[name] = settings
+		if request.Bridge != "" && request.Bridge != name {
+			continue
+		}
+		if less := request.applyTo(settings); !reflect.DeepEqual(less, settings) {
+			kept[name] = less
+			if b := d.current(name); b != nil {
+				share, err := d.plan(b.Forget(less))
+				if err != nil {
+					return fmt.Errorf("%s: %w", name, err)
+				}
+				defer d.changing(b)()
+				steps = append(steps, share...)
+			}
+		}
+	}
+	if maps.Equal(kept, d.store.bridges) {
+		if request == (ForgetRequest{}) {
+			return nil
+		}
+		return errors.New(`nothing is retained for that; see "bridgemibd state show"`)
+	}
+	steps = append(steps, d.saveStep(kept))
+	if done, err := bridge.Apply(steps); err != nil {
+		return errors.Join(err, bridge.Revert(steps[:done]))
+	}
+	d.log.Info("forgot retained settings", "bridge", request.Bridge, "port", request.Port, "vlan", request.VLAN)
+	return nil
+}

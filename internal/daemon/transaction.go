@@ -1,0 +1,154 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"time"
+
+	"bridgemibd/agentx"
+	"bridgemibd/bridge"
+	"bridgemibd/mib"
+)
+
+// lockPatience is how long a SET waits for a restore, well inside snmpd's timeout of a second.
+const lockPatience = 600 * time.Millisecond
+
+// maxBlamed bounds the search for the varbind at fault, which drafts a SET once for each.
+const maxBlamed = 64
+
+// transaction is one SET. It holds the write lock from its test to its cleanup.
+type transaction struct {
+	*daemon
+	varBinds []agentx.VarBind
+	before   *bridge.Bridge
+	locked   bool
+	steps    []bridge.Step
+	// done counts the steps that are in effect.
+	done int
+	// undoFailure is kept for the master's UndoSet, which follows a failed commit.
+	undoFailure         error
+	committed, reported bool
+}
+
+func (t *transaction) test(snmpContext string) error {
+	if t.before = t.views.get(snmpContext); t.options.ReadOnly {
+		return mib.Refuse(agentx.NotWritable, "the agent runs with --read-only")
+	}
+	patience, cancel := context.WithTimeout(context.Background(), lockPatience)
+	defer cancel()
+	if t.locked = t.writing.lock(patience); !t.locked {
+		return mib.Refuse(agentx.ResourceUnavailable, "retained settings are being applied; try again")
+	}
+	problem := t.readStore()
+	if t.before = t.current(snmpContext); t.before == nil {
+		return mib.Refuse(agentx.NotWritable, "there is no bridge in this context")
+	}
+	draft, err := t.tree.Edit(t.before, t.varBinds)
+	if err != nil {
+		return err
+	}
+	if problem != nil {
+		return mib.Refuse(agentx.ResourceUnavailable, "%w", problem)
+	}
+	if t.steps, err = t.plan(draft.Change()); err != nil {
+		index := t.blame(func(_ []bridge.Step, err error) bool { return err != nil })
+		return &agentx.SetError{Status: agentx.InconsistentValue, Index: index, Err: err}
+	}
+	t.steps = append(t.steps, t.saveStep(t.store.with(t.before.Name, draft.After().Settings)))
+	return nil
+}
+
+// blame returns the position of the varbind with which a SET first has some effect.
+func (t *transaction) blame(hasEffect func([]bridge.Step, error) bool) int {
+	for count := 1; count <= min(len(t.varBinds), maxBlamed); count++ {
+		if draft, err := t.tree.Edit(t.before, t.varBinds[:count]); err == nil && hasEffect(t.plan(draft.Change())) {
+			return count
+		}
+	}
+	return 1
+}
+
+func (t *transaction) Commit() error {
+	defer t.changing(t.before)()
+	var err error
+	if t.done, err = bridge.Apply(t.steps); err == nil {
+		t.committed = true
+		t.report("SET done", nil)
+		return nil
+	}
+	failed := t.steps[t.done]
+	t.revert()
+	failure := &agentx.SetError{Status: agentx.CommitFailed, Err: errors.Join(err, t.undoFailure)}
+	if t.undoFailure != nil {
+		failure.Status = agentx.UndoFailed
+	}
+	failure.Index = t.blame(func(steps []bridge.Step, _ error) bool {
+		return slices.ContainsFunc(steps, func(step bridge.Step) bool { return step.What == failed.What })
+	})
+	t.report("SET failed", failure)
+	return failure
+}
+
+func (t *transaction) Undo() error {
+	if t.committed {
+		defer t.changing(t.before)()
+		t.revert()
+		t.report("SET undone at snmpd's request", t.undoFailure)
+	}
+	return t.undoFailure
+}
+
+func (t *transaction) revert() {
+	t.undoFailure = bridge.Revert(t.steps[:t.done])
+	t.done = 0
+}
+
+func (t *transaction) Cleanup() {
+	if t.locked {
+		t.writing.unlock()
+	}
+	if !t.reported {
+		t.report("SET abandoned by snmpd", nil)
+	}
+}
+
+// report logs a line for each varbind.
+func (t *transaction) report(outcome string, err error) {
+	t.reported = true
+	level, culprit := slog.LevelInfo, 0
+	var why []slog.Attr
+	if setError, ok := errors.AsType[*agentx.SetError](err); ok {
+		level, culprit = slog.LevelWarn, max(setError.Index, 1)
+		why = []slog.Attr{slog.String("error", setError.Status.String()), slog.String("reason", setError.Err.Error())}
+	} else if err != nil {
+		level, culprit, why = slog.LevelError, 1, []slog.Attr{slog.String("reason", err.Error())}
+	}
+	for i, varBind := range t.varBinds {
+		line := t.describe(varBind)
+		if i+1 == culprit {
+			line = append(line, why...)
+		} else if err != nil {
+			line = append(line, slog.String("reason", "another varbind of the request"))
+		}
+		t.log.LogAttrs(context.Background(), level, outcome, line...)
+	}
+}
+
+func (t *transaction) describe(varBind agentx.VarBind) []slog.Attr {
+	object := t.tree.Object(varBind.Name)
+	name, old, bridgeName := varBind.Name.String(), agentx.Value{Type: agentx.NoSuchObject}, ""
+	if object != nil {
+		name = object.FormatName(varBind.Name)
+	} else {
+		object = &mib.Object{}
+	}
+	if t.before != nil {
+		old, bridgeName = t.tree.Reader(t.before).Get(varBind.Name), t.before.Name
+	}
+	return []slog.Attr{
+		slog.String("bridge", bridgeName), slog.String("object", name),
+		slog.String("old", object.FormatValue(old)), slog.String("new", object.FormatValue(varBind.Value)),
+	}
+}

@@ -41,6 +41,12 @@ type Bridge struct {
 	Counters Counters
 	Settings *Settings
 
+	// These come from other holders of bridge state, and are nil where those know nothing.
+	Campus        *Campus
+	Filters       *Filters
+	Queues        *Queues
+	Registrations *Registrations
+
 	portPositions map[int32]int
 	vlans         *vlanSummary
 }

@@ -32,7 +32,11 @@ func (d *Draft) After() *Bridge { return d.after }
 func (d *Draft) Settle() *Bridge {
 	d.settleVLANs()
 	d.after.summariseVLANs()
-	d.settleStatic()
+	for _, e := range extensions() {
+		if e.settle != nil {
+			e.settle(d)
+		}
+	}
 	return d.after
 }
 

@@ -37,7 +37,11 @@ func (b *Bridge) Restore(scope Scope) Change {
 			}
 		}
 		d.after.summariseVLANs()
-		d.restoreStatic(scope)
+		for _, e := range extensions() {
+			if e.restore != nil {
+				e.restore(d, scope)
+			}
+		}
 	}
 	d.after.Settings = b.Settings
 	return d.Change()

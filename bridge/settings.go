@@ -17,6 +17,13 @@ type Settings struct {
 	VLANs         map[VID]VLANSettings    `json:"vlans,omitempty"`
 	Ports         map[string]PortSettings `json:"ports,omitempty"`
 	Static        StaticSettings          `json:"static,omitempty"`
+
+	Filter      FilterSettings     `json:"filter,omitzero"`
+	Priority    PrioritySettings   `json:"priority,omitzero"`
+	Protocols   ProtocolSettings   `json:"protocols,omitzero"`
+	Constraints ConstraintSettings `json:"constraints,omitzero"`
+	GARP        GARPSettings       `json:"garp,omitzero"`
+	RBridge     RBridgeSettings    `json:"rbridge,omitzero"`
 }
 
 // VLANSettings is a VLAN that SNMP has created or changed.
@@ -43,6 +50,11 @@ type PortSettings struct {
 	PVID       *VID `json:"pvid,omitzero"`
 	LastPVID   VID  `json:"lastPvid,omitzero"`
 	TaggedOnly bool `json:"taggedOnly,omitzero"`
+
+	Priority  PortPrioritySettings `json:"priority,omitzero"`
+	Protocols PortProtocolSettings `json:"protocols,omitzero"`
+	GARP      PortGARPSettings     `json:"garp,omitzero"`
+	RBridge   PortRBridgeSettings  `json:"rbridge,omitzero"`
 }
 
 func (p *PortSettings) member() VLANSet { return p.Tagged.Union(p.Untagged) }
@@ -65,7 +77,14 @@ func (s *Settings) Validate() error {
 			return fmt.Errorf("port %q: %w", name, err)
 		}
 	}
-	return errors.Join(s.STP.validate(), s.Static.validate(), validateAgeing(s.AgeingSeconds))
+	for _, e := range extensions() {
+		if e.validate != nil {
+			if err := e.validate(s); err != nil {
+				return err
+			}
+		}
+	}
+	return errors.Join(s.STP.validate(), validateAgeing(s.AgeingSeconds))
 }
 
 func validateAgeing(seconds *uint32) error {
@@ -88,14 +107,18 @@ func (p *PortSettings) validate() error {
 // WithoutPort returns the settings with all that concerns a port forgotten.
 func (s Settings) WithoutPort(name string) *Settings {
 	s.Ports = without(s.Ports, name)
-	s.Static = s.Static.withoutPort(name)
+	for _, e := range extensions() {
+		if e.forgetPort != nil {
+			e.forgetPort(&s, name)
+		}
+	}
 	return &s
 }
 
 // WithoutVLAN returns the settings with all that concerns a VLAN forgotten.
 func (s Settings) WithoutVLAN(vid VID) *Settings {
 	s.VLANs = without(s.VLANs, vid)
-	s.Static = s.Static.withoutVLAN(vid)
+	s.forgetVLANInExtensions(vid)
 	for name := range s.Ports {
 		s.editPort(name, func(p *PortSettings) {
 			p.Tagged, p.Untagged = p.Tagged.With(vid, false), p.Untagged.With(vid, false)

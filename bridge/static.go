@@ -122,3 +122,28 @@ func (b *Bridge) NewStaticEntry(key StaticKey) StaticEntry {
 	}
 	return entry
 }
+
+// FilterSettings are a bridge's rules for groups that have no entry of their own.
+type FilterSettings struct{}
+
+// Filters is the state of the filtering that the kernel's bridge cannot do by itself.
+type Filters struct{}
+
+// FiltersByReceivePort reports whether static entries can depend on the receive port.
+func (*Bridge) FiltersByReceivePort() bool { return false }
+
+// ForbidsGroup reports whether management keeps a port from registering for a group.
+func (*Bridge) ForbidsGroup(*Port, VID, MAC) bool { return false }
+
+// HasStaticGroup reports whether a group has a static entry.
+func (*Bridge) HasStaticGroup(VID, MAC) bool { return false }
+
+func staticExtension() extension {
+	return extension{
+		validate:   func(s *Settings) error { return s.Static.validate() },
+		forgetPort: func(s *Settings, name string) { s.Static = s.Static.withoutPort(name) },
+		forgetVLAN: func(s *Settings, vid VID) { s.Static = s.Static.withoutVLAN(vid) },
+		settle:     (*Draft).settleStatic,
+		restore:    (*Draft).restoreStatic,
+	}
+}

@@ -68,7 +68,6 @@ func (d *Draft) settleStatic() {
 
 // removeStaticOfVLAN is needed because static entries outlive their port's membership.
 func (d *Draft) removeStaticOfVLAN(vid VID) {
-	d.settings.Static = d.settings.Static.withoutVLAN(vid)
 	d.before.FDB.configured.byVLAN.Ascend(vlanFirst(vid, MAC{}), func(key uint64, to Destination) bool {
 		entry := fromVLANFirst(key, to)
 		if _, touched := d.static.asked[StaticKey{entry.VID, entry.Address}]; entry.VID == vid && !touched {

@@ -35,6 +35,7 @@ func (d *Draft) settleVLANs() {
 // forgetVLAN drops a destroyed VLAN from the settings, and keeps its ports out of it.
 func (d *Draft) forgetVLAN(vid VID) {
 	d.settings.VLANs = without(d.settings.VLANs, vid)
+	d.settings.forgetVLANInExtensions(vid)
 	for name := range d.settings.Ports {
 		d.settings.editPort(name, func(p *PortSettings) {
 			if p.member().Has(vid) {

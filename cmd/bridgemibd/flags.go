@@ -18,6 +18,7 @@ import (
 const (
 	defaultAgentX   = "/var/agentx/master"
 	defaultStateDir = "/var/lib/bridgemibd"
+	defaultMstpctl  = "mstpctl"
 )
 
 // agentFlags say what the agent serves, and where. Commands other than run take those that bear on them.
@@ -41,12 +42,14 @@ func (f *agentFlags) addView(command *cobra.Command) {
 	flags.StringVar(&f.options.Bridge, "bridge", "", "`name` of the bridge in the default SNMP context (default: the best guess)")
 	addChoice(command, &f.numbering, "port-numbering", "where port numbers come from", "kernel", "ifindex")
 	flags.BoolVar(&f.options.HideOwnAddresses, "hide-own-addresses", false, "leave the switch's own MAC addresses out of the FDB tables")
+	flags.BoolVar(&f.options.NoRBridge, "no-rbridge", false, "do not serve RBRIDGE-MIB")
+	flags.StringVar(&f.options.Mstpctl, "mstpctl", defaultMstpctl, "mstpd's control `program`")
 }
 
 // resolve returns the options, with a logger that shows only warnings.
 func (f *agentFlags) resolve() (options daemon.Options, err error) {
 	options = f.options
-	options.Version = version
+	options.Version, options.Mstpctl = version, cmp.Or(options.Mstpctl, defaultMstpctl)
 	options.Logger = slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn}))
 	if f.numbering == "ifindex" {
 		options.Numbering = kernel.ByIfIndex

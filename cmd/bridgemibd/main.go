@@ -35,5 +35,7 @@ set, and what is set is retained across reboots.`,
 		return fmt.Errorf("%w; see \"%s --help\"", err, command.CommandPath())
 	})
 	root.AddCommand(runCommand(), stateCommand(), versionCommand())
+	root.AddCommand(operatorCommands()...)
+	root.AddCommand(packagingCommands()...)
 	return root
 }

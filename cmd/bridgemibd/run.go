@@ -39,6 +39,7 @@ retained settings again and applies them. Logs go to standard error.`,
 	flags.addStateDir(command)
 	flags.addView(command)
 	command.Flags().BoolVar(&flags.options.ReadOnly, "read-only", false, "refuse every SET, and apply no retained setting")
+	command.Flags().StringVar(&flags.options.TRILLSocket, "trill-socket", "", "listen for a TRILL engine at this `path`")
 	addChoice(command, &logLevel, "log-level", "least important messages to log", "info", "debug", "warn", "error")
 	addChoice(command, &logFormat, "log-format", "form of log lines", "text", "json")
 	return command

@@ -10,6 +10,8 @@ import (
 	"bridgemibd/mib/dot1d"
 	"bridgemibd/mib/pbridge"
 	"bridgemibd/mib/qbridge"
+	"bridgemibd/mib/rbridge"
+	"bridgemibd/mib/rstp"
 )
 
 // The mib package's types, for a bridge.
@@ -32,7 +34,10 @@ func Modules(options Options) []Module {
 	if uptime == nil {
 		uptime = func(time.Time) uint32 { return 0 }
 	}
-	modules := []Module{dot1d.Module(), pbridge.Module(), qbridge.Module(uptime)}
+	modules := []Module{dot1d.Module(), pbridge.Module(), qbridge.Module(uptime), rstp.Module()}
+	if !options.NoRBridge {
+		modules = append(modules, rbridge.Module())
+	}
 	return modules
 }
 
@@ -42,5 +47,8 @@ func NewTree(options Options) *Tree { return mib.NewTree(Modules(options)...) }
 // Subtrees returns what the agent registers with snmpd.
 func Subtrees(options Options) []agentx.OID {
 	subtrees := []agentx.OID{dot1d.Module().ID}
+	if !options.NoRBridge {
+		subtrees = append(subtrees, rbridge.Module().ID)
+	}
 	return subtrees
 }

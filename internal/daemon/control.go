@@ -27,12 +27,14 @@ const (
 type Request struct {
 	Diff   *DiffRequest   `json:",omitzero"`
 	Forget *ForgetRequest `json:",omitzero"`
+	Walk   *WalkRequest   `json:",omitzero"`
 }
 
 // Response has the field that goes with the request.
 type Response struct {
-	Error       string       `json:",omitzero"`
-	Differences []Difference `json:",omitzero"`
+	Error       string        `json:",omitzero"`
+	Differences []Difference  `json:",omitzero"`
+	Walk        *WalkResponse `json:",omitzero"`
 }
 
 func (r Request) writes() bool { return r.Forget != nil }
@@ -43,6 +45,8 @@ func (d *daemon) answer(ctx context.Context, request Request) (response Response
 		response.Differences, err = d.diff(ctx, *request.Diff)
 	case request.Forget != nil:
 		err = d.forget(ctx, *request.Forget)
+	case request.Walk != nil:
+		response.Walk, err = d.walk(ctx, *request.Walk)
 	default:
 		err = errors.New("the running bridgemibd does not know this command; restart it")
 	}

@@ -29,7 +29,7 @@ type daemon struct {
 // assemble builds the agent and reads the bridges. It changes nothing and serves nobody.
 func assemble(ctx context.Context, options Options, settings *store) (*daemon, error) {
 	d := &daemon{options: options, log: options.Logger, store: settings, writing: make(writeLock, 1)}
-	served := catalog.Options{Uptime: func(at time.Time) uint32 { return d.subagent.Uptime(at) }}
+	served := catalog.Options{NoRBridge: options.NoRBridge, Uptime: func(at time.Time) uint32 { return d.subagent.Uptime(at) }}
 	d.tree = catalog.NewTree(served)
 	config := agentx.Config{
 		Address: options.AgentX, Description: "bridgemibd " + options.Version, Subtrees: catalog.Subtrees(served),

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"slices"
 
 	"bridgemibd/bridge"
 )
@@ -31,5 +32,8 @@ type feature struct {
 }
 
 func (d *daemon) newFeatures() []feature {
-	return []feature{d.restorer.feature()}
+	return slices.Concat(
+		[]feature{d.restorer.feature()}, d.newSpanningTreeFeatures(), d.newGARPFeatures(),
+		d.newFilteringFeatures(), d.newTrafficControlFeatures(), d.newTRILLFeatures(),
+	)
 }

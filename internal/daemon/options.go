@@ -18,6 +18,11 @@ type Options struct {
 	Numbering        kernel.Numbering
 	ReadOnly         bool
 	HideOwnAddresses bool
+	NoRBridge        bool
+	// TRILLSocket is where a TRILL engine connects. If empty, none can.
+	TRILLSocket string
+	// Mstpctl is mstpd's control program: a path, or a name to look up in PATH.
+	Mstpctl string
 
 	Version string
 	Logger  *slog.Logger

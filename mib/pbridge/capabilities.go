@@ -12,13 +12,25 @@ var deviceCapabilityNames = mib.Labels{
 }
 
 const (
-	ivlCapable              = 0x80 >> 3
-	configurablePvidTagging = 0x80 >> 6
+	extendedFilteringServices = 0x80 >> 0
+	trafficClasses            = 0x80 >> 1
+	staticEntryIndividualPort = 0x80 >> 2
+	ivlCapable                = 0x80 >> 3
+	configurablePvidTagging   = 0x80 >> 6
 )
 
 // deviceCapabilities is dot1dDeviceCapabilities.
 var deviceCapabilities = mib.NewScalars(dot1dExtBase,
 	mib.Bits(1, "dot1dDeviceCapabilities", deviceCapabilityNames, func(b *bridge.Bridge, _ mib.Scalar) (bits uint8) {
+		if b.HasGMRP() {
+			bits |= extendedFilteringServices
+		}
+		if b.HasTrafficClasses() {
+			bits |= trafficClasses
+		}
+		if b.FiltersByReceivePort() {
+			bits |= staticEntryIndividualPort
+		}
 		if b.VLANAware {
 			bits |= ivlCapable | configurablePvidTagging
 		}

@@ -1,7 +1,11 @@
 // Package pbridge declares P-BRIDGE-MIB (RFC 4363).
 package pbridge
 
-import "bridgemibd/mib/internal/dot1"
+import (
+	"slices"
+
+	"bridgemibd/mib/internal/dot1"
+)
 
 var (
 	dot1dTp      = dot1.Bridge.Sub(4)
@@ -14,8 +18,8 @@ func Module() dot1.Module {
 	return dot1.Module{
 		Name: "P-BRIDGE-MIB",
 		ID:   pBridgeMIB,
-		Tables: []dot1.Table{
+		Tables: slices.Concat([]dot1.Table{
 			hcPortTable, portOverflowTable, deviceCapabilities, portCapabilitiesTable,
-		},
+		}, priorityTables, garpTables),
 	}
 }

@@ -2,6 +2,7 @@
 package qbridge
 
 import (
+	"slices"
 	"time"
 
 	"bridgemibd/mib/internal/dot1"
@@ -20,10 +21,10 @@ func Module(uptime func(time.Time) uint32) dot1.Module {
 	return dot1.Module{
 		Name: "Q-BRIDGE-MIB",
 		ID:   qBridgeMIB,
-		Tables: []dot1.Table{
+		Tables: slices.Concat([]dot1.Table{
 			baseScalars, fdbTable, tpFdbTable, tpGroupTable, staticUnicastTable,
 			vlanScalars, vlanCurrentTable(uptime), vlanStaticTable, portVlanTable,
 			portVlanStatisticsTable, portVlanHCStatisticsTable,
-		},
+		}, multicastTables, gvrpTables, constraintTables, protocolTables),
 	}
 }

@@ -1,0 +1,3 @@
+package daemon
+
+func (*daemon) newGARPFeatures() []feature { return nil }

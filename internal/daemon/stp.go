@@ -1,0 +1,3 @@
+package daemon
+
+func (*daemon) newSpanningTreeFeatures() []feature { return nil }

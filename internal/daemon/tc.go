@@ -1,0 +1,3 @@
+package daemon
+
+func (*daemon) newTrafficControlFeatures() []feature { return nil }

@@ -1,0 +1,3 @@
+package daemon
+
+func (*daemon) newTRILLFeatures() []feature { return nil }

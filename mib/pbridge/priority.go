@@ -1,0 +1,5 @@
+package pbridge
+
+import "bridgemibd/mib/internal/dot1"
+
+var priorityTables []dot1.Table

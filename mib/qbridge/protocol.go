@@ -1,0 +1,5 @@
+package qbridge
+
+import "bridgemibd/mib/internal/dot1"
+
+var protocolTables []dot1.Table

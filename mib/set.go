@@ -68,6 +68,7 @@ func (t *Tree[S, D]) Edit(state S, varBinds []agentx.VarBind) (D, error) {
 	}
 
 	for i, w := range writes {
+		// A status that cannot apply to a missing row has been refused above.
 		asked := rowStatus(values[w.status.String()].Number)
 		if w.needsCreation && !asked.creates() {
 			return none, refuse(i, Refuse(agentx.InconsistentName, "the row does not exist; create it with its status column"))

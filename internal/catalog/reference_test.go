@@ -1,0 +1,75 @@
+package catalog_test
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"bridgemibd/internal/catalog"
+	"bridgemibd/mib"
+)
+
+var update = flag.Bool("update", false, "rewrite docs/objects.md")
+
+const referencePath = "../../docs/objects.md"
+
+const referenceIntroduction = `# Object reference
+
+<!-- Generated from the declarations in mib/ by "make docs". -->
+
+Every object that bridgemibd declares. The source says where a value comes from:
+
+| source | meaning |
+|---|---|
+| kernel | the Linux bridge, through netlink |
+| store | what SNMP has set, or else the default |
+| agent | counted or timed by bridgemibd since it started |
+| fixed | the same for every Linux bridge |
+| mstpd, engine | the [spanning-tree daemon](spanning-tree.md), or a [TRILL engine](trill.md) |
+
+The VLAN tables exist only on a bridge with VLAN filtering. A bridge without it has the dot1q forwarding
+tables under database 1 (RFC 4363, 3.1.1). A mandatory counter that Linux does not keep reads 0, and an
+optional one is absent.
+`
+
+func access(object *mib.Object) string {
+	switch {
+	case object.Absent:
+		return "absent"
+	case object.Retained:
+		return "write, retained"
+	case object.Writable:
+		return "write"
+	}
+	return "read"
+}
+
+func reference() string {
+	var page strings.Builder
+	page.WriteString(referenceIntroduction)
+	objects := catalog.NewTree(catalog.Options{}).Objects()
+	for _, module := range catalog.Modules(catalog.Options{}) {
+		fmt.Fprintf(&page, "\n## %s\n\n| object | OID below mib-2 | source | access | notes |\n|---|---|---|---|---|\n", module.Name)
+		for _, object := range objects {
+			if object.Module == module.Name {
+				note := strings.NewReplacer("<", "&lt;", "|", `\|`).Replace(object.Note)
+				fmt.Fprintf(&page, "| %s | %v | %s | %s | %s |\n", object.Name, object.OID[6:], cmp.Or(object.Source, "kernel"), access(object), note)
+			}
+		}
+	}
+	return page.String()
+}
+
+func TestTheObjectReferenceIsCurrent(t *testing.T) {
+	if *update {
+		if err := os.WriteFile(referencePath, []byte(reference()), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if page, err := os.ReadFile(referencePath); err != nil || string(page) != reference() {
+		t.Errorf(`docs/objects.md is out of date (%v); run "make docs"`, err)
+	}
+}

@@ -1,0 +1,4 @@
+.PHONY: docs
+
+docs: setup-go
+	go test ./internal/catalog -run TestTheObjectReferenceIsCurrent -update

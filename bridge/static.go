@@ -127,7 +127,7 @@ func (b *Bridge) NewStaticEntry(key StaticKey) StaticEntry {
 type FilterSettings struct{}
 
 // Filters is the state of the filtering that the kernel's bridge cannot do by itself.
-type Filters struct{}
+type Filters struct{ registered *GroupRegistrations }
 
 // FiltersByReceivePort reports whether static entries can depend on the receive port.
 func (*Bridge) FiltersByReceivePort() bool { return false }

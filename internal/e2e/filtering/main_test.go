@@ -1,0 +1,9 @@
+package filtering
+
+import (
+	"testing"
+
+	"bridgemibd/internal/lab"
+)
+
+func TestMain(m *testing.M) { lab.Main(m) }

@@ -23,6 +23,10 @@ type notification struct {
 // Notify queues a notification, to which the master adds sysUpTime.0. It
 // never blocks. It fails if there is no session or the master is far behind;
 // a later refusal is logged, and what is queued when a session ends is lost.
+//
+// net-snmp sends a notification to all its sinks whatever the context, even
+// one that is not registered. Only a v3 notification carries the context's
+// name, so a v1 or v2c manager needs a varbind to tell contexts apart.
 func (s *Subagent) Notify(context string, trap OID, varBinds ...VarBind) error {
 	request := newRequest(pduNotify, context)
 	request.varBind(snmpTrapOID, Value{Type: ObjectIdentifier, OID: trap})

@@ -43,10 +43,7 @@ func (r *receiver) fill(size int) error {
 	}
 	r.start, r.end = 0, copy(r.buffer, waiting)
 	if r.walking && r.end == 0 {
-		r.spinner.spin(func() bool {
-			r.end = r.socket.readNow(r.buffer)
-			return r.end > 0
-		})
+		r.awaitStep()
 	}
 	for r.end < size {
 		n, err := r.socket.read(r.buffer[r.end:])
@@ -56,4 +53,16 @@ func (r *receiver) fill(size int) error {
 		r.end += n
 	}
 	return nil
+}
+
+// awaitStep reads the next step of a walk by the cheapest means, if it comes soon.
+func (r *receiver) awaitStep() {
+	r.spinner.spin(monotonic, func() bool {
+		yieldCore() // the master may be waiting for this very core
+		r.end = r.socket.readNow(r.buffer)
+		return r.end > 0
+	})
+	if r.end == 0 && r.socket.readableSoon() {
+		r.end = r.socket.readNow(r.buffer)
+	}
 }

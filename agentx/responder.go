@@ -66,7 +66,7 @@ func (r *responder) end(masterMayAcknowledge bool) {
 	r.busy.start()
 	defer r.busy.stop()
 	if r.set.committed && !masterMayAcknowledge {
-		r.log.Warn("snmpd went away before it finished a SET; undoing the SET")
+		r.log.Warn("the session with snmpd ended before a SET was acknowledged; undoing the SET")
 		r.set.undo()
 	}
 	r.set.release()

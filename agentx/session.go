@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -29,6 +28,9 @@ type session struct {
 	commitAnswered bool
 
 	callers sync.WaitGroup // the goroutines that call the master
+
+	sending sync.Mutex  // keeps PDUs whole
+	leaving atomic.Bool // our Close is sent; set under sending
 
 	mu         sync.Mutex
 	lastPacket uint32
@@ -97,9 +99,7 @@ func (s *session) call(request *encoder) (reply, error) {
 	s.mu.Unlock()
 
 	defer s.endAfter(s.timeout).Stop()
-	if err := s.socket.write(request.finish()); err != nil {
-		s.end(err)
-	}
+	s.send(request.finish())
 	select {
 	case r := <-replies:
 		return r, nil
@@ -111,6 +111,24 @@ func (s *session) call(request *encoder) (reply, error) {
 	default:
 		return reply{}, s.cause
 	}
+}
+
+// send reports whether it wrote the PDU. A failure ends the session. Nothing
+// is sent after a Close, because the master would ignore it.
+func (s *session) send(pdu []byte) bool {
+	s.sending.Lock()
+	defer s.sending.Unlock()
+	if s.leaving.Load() {
+		return false
+	}
+	if pduType(pdu[1]) == pduClose {
+		s.leaving.Store(true)
+	}
+	err := s.socket.write(pdu)
+	if err != nil {
+		s.end(err)
+	}
+	return err == nil
 }
 
 func (s *session) endAfter(timeout time.Duration) *time.Timer {
@@ -146,80 +164,4 @@ func closeRequest(reason closeReason) *encoder {
 	request := newRequest(pduClose, "")
 	request.word(byte(reason), 0, 0, 0)
 	return request
-}
-
-// serve reads and answers until the session ends.
-func (s *session) serve() {
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	receiver := newReceiver(s.socket)
-	var err error
-	for err == nil {
-		err = s.serveOne(receiver)
-	}
-	if errors.Is(err, errMalformed) {
-		s.reject(err)
-	}
-	s.end(err)
-	masterLeft := errors.Is(s.cause, errHungUp) || errors.Is(s.cause, errClosedByMaster)
-	s.responder.end(!masterLeft && s.commitAnswered)
-	close(s.served)
-}
-
-func (s *session) serveOne(receiver *receiver) error {
-	h, payload, err := receiver.next()
-	if err != nil {
-		return err
-	}
-	if !s.responder.set.committed {
-		s.commitAnswered = false
-	}
-	var response []byte
-	switch {
-	case h.kind == pduResponse:
-		return s.deliver(h, payload)
-	case h.kind == pduClose:
-		d := h.decoder(payload)
-		return fmt.Errorf("%w (%s)", errClosedByMaster, closeReason(d.word()[0]))
-	case h.session == s.id.Load():
-		response, err = s.responder.respond(h, payload)
-	case h.kind != pduCleanupSet:
-		response = s.responder.refuse(h, notOpen)
-	}
-	if response == nil {
-		return err
-	}
-	if err := s.socket.write(response); err != nil {
-		// Read on: a CleanupSet that came before the failure still counts.
-		s.end(err)
-	} else if h.kind == pduCommitSet {
-		s.commitAnswered = true
-	}
-	return nil
-}
-
-// deliver hands a Response to the call that waits for it, if one does.
-func (s *session) deliver(h header, payload []byte) error {
-	d := h.decoder(payload)
-	uptime := d.uint32()
-	status, _ := d.uint16s()
-	if d.err != nil {
-		return d.err
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if replies, waiting := s.waiting[h.packet]; waiting {
-		delete(s.waiting, h.packet)
-		replies <- reply{h.session, uptime, time.Now(), Status(status)}
-	}
-	return nil
-}
-
-// reject tells the master why the session ends. The stream is past trusting,
-// so no answer is read.
-func (s *session) reject(cause error) {
-	defer time.AfterFunc(closeTimeout, func() { s.end(cause) }).Stop()
-	request := closeRequest(reasonParseError)
-	request.setIDs(s.id.Load(), 0)
-	_ = s.socket.write(request.finish())
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"sync"
 	"syscall"
 	"time"
 	"unsafe"
@@ -13,16 +12,18 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// dialTimeout is short so that TCP's own back-off never delays a reconnection.
-const dialTimeout = 2 * time.Second
+const (
+	// dialTimeout is short so that TCP's own back-off never delays a reconnection.
+	dialTimeout = 2 * time.Second
+	briefWait   = 5 * time.Millisecond
+)
 
 var errHungUp = errors.New("it closed the connection")
 
 // socket is a blocking stream outside Go's poller. A walk costs one round
 // trip a row, and the poller would add system calls and a wake-up to each.
 type socket struct {
-	fd      int
-	writing sync.Mutex // keeps PDUs whole
+	fd int
 }
 
 func dial(ctx context.Context, address Address) (*socket, error) {
@@ -95,9 +96,18 @@ func (s *socket) read(buffer []byte) (int, error) {
 // readNow returns what has arrived. It leaves errors for read to find.
 func (s *socket) readNow(buffer []byte) int { return s.transferNow(unix.SYS_RECVFROM, buffer) }
 
+// readableSoon waits up to briefWait without telling the scheduler, whose
+// monitor would otherwise wake every 20 µs of a walk to take our processor
+// away. A signal ends the wait, so preemption and the collector still work.
+// And unlike a read, a poll is not woken when the master takes our response.
+func (s *socket) readableSoon() bool {
+	poll := unix.PollFd{Fd: int32(s.fd), Events: unix.POLLIN}
+	timeout := unix.NsecToTimespec(int64(briefWait))
+	ready, _, errno := unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&poll)), 1, uintptr(unsafe.Pointer(&timeout)), 0, 0, 0)
+	return errno == 0 && ready > 0
+}
+
 func (s *socket) write(pdu []byte) error {
-	s.writing.Lock()
-	defer s.writing.Unlock()
 	for pdu = pdu[s.transferNow(unix.SYS_SENDTO, pdu):]; len(pdu) > 0; {
 		n, err := unix.SendmsgN(s.fd, pdu, nil, nil, unix.MSG_NOSIGNAL)
 		if err != nil && !errors.Is(err, unix.EINTR) {

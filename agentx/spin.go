@@ -3,55 +3,56 @@ package agentx
 import (
 	"runtime"
 	"time"
+
+	"golang.org/x/sys/unix"
 )
 
 const (
 	// spinLimit covers the master's work between two rows of one GETBULK.
 	spinLimit = 50 * time.Microsecond
-	// A spin that finds a PDU earns one credit, and one that does not costs
-	// missCost. In debt, the spinner rests for a number of PDUs that doubles.
-	missCost  = 3
-	maxCredit = 32
-	minRest   = 8
-	maxRest   = 1024
+	// spinGain is roughly what a wake-up costs, and so what a spin can save.
+	spinGain  = 10 * time.Microsecond
+	maxCredit = 4 * spinLimit
+	// restFactor keeps spins that do not pay to a twentieth of the time.
+	restFactor = 20
+	maxRest    = time.Second
 )
 
-// spinner polls briefly for the next step of a walk, which saves the master
-// from waking a sleeping core. It gives way by itself when the master is
-// slow, or needs the core.
+// spinner decides when to poll for the next step of a walk instead of
+// sleeping. It keeps an account of the time won and lost, and so gives way by
+// itself when the master is slow or the cores are busy.
 type spinner struct {
-	enabled  bool
-	credit   int
-	resting  int // spins still to be left out
-	nextRest int
+	enabled   bool
+	credit    time.Duration
+	restUntil time.Duration // on the monotonic clock
 }
 
 func newSpinner() spinner {
-	return spinner{enabled: min(runtime.NumCPU(), runtime.GOMAXPROCS(0)) > 1, nextRest: minRest}
+	return spinner{enabled: min(runtime.NumCPU(), runtime.GOMAXPROCS(0)) > 1}
 }
 
 // spin calls arrived until that is true or spinLimit has passed, or not at all.
-func (s *spinner) spin(arrived func() bool) {
+func (s *spinner) spin(clock func() time.Duration, arrived func() bool) {
 	if !s.enabled {
 		return
 	}
-	if s.resting > 0 {
-		s.resting--
+	start := clock()
+	if start < s.restUntil {
 		return
 	}
-	for deadline := monotonic() + spinLimit; !arrived(); {
-		if monotonic() > deadline {
-			s.missed()
+	for {
+		done := arrived()
+		if spent := clock() - start; spent > spinLimit {
+			if s.credit -= spent; s.credit < 0 {
+				s.credit, s.restUntil = spinLimit, start+spent+min(restFactor*spent, maxRest)
+			}
+			return
+		}
+		if done {
+			s.credit = min(s.credit+spinGain, maxCredit)
 			return
 		}
 	}
-	if s.credit = min(s.credit+1, maxCredit); s.credit == maxCredit {
-		s.nextRest = minRest
-	}
 }
 
-func (s *spinner) missed() {
-	if s.credit -= missCost; s.credit < 0 {
-		s.credit, s.resting, s.nextRest = 0, s.nextRest, min(2*s.nextRest, maxRest)
-	}
-}
+func yieldCore() { _, _, _ = unix.RawSyscall(unix.SYS_SCHED_YIELD, 0, 0, 0) }

@@ -67,8 +67,8 @@ func NewSubagent(config Config) *Subagent {
 	return s
 }
 
-// Run serves until ctx ends, then waits for any call into the Handler, and
-// closes the session. It waits for a master that is not up, and reconnects to
+// Run serves until ctx ends, then closes the session and waits for any call
+// into the Handler. It waits for a master that is not up, and reconnects to
 // one that is lost. Only one Run may be active.
 func (s *Subagent) Run(ctx context.Context) {
 	log := s.config.Logger

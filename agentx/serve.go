@@ -1,0 +1,82 @@
+package agentx
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"time"
+)
+
+// serve reads and answers until the session ends.
+func (s *session) serve() {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	receiver := newReceiver(s.socket)
+	var err error
+	for err == nil {
+		err = s.serveOne(receiver)
+	}
+	if errors.Is(err, errMalformed) {
+		s.reject(err)
+	}
+	s.end(err)
+	masterLeft := !s.leaving.Load() && (errors.Is(s.cause, errHungUp) || errors.Is(s.cause, errClosedByMaster))
+	s.responder.end(!masterLeft && s.commitAnswered)
+	close(s.served)
+}
+
+func (s *session) serveOne(receiver *receiver) error {
+	h, payload, err := receiver.next()
+	if err != nil {
+		return err
+	}
+	if !s.responder.set.committed {
+		s.commitAnswered = false
+	}
+	var response []byte
+	switch {
+	case h.kind == pduResponse:
+		return s.deliver(h, payload)
+	case h.kind == pduClose:
+		d := h.decoder(payload)
+		return fmt.Errorf("%w (%s)", errClosedByMaster, closeReason(d.word()[0]))
+	case h.session == s.id.Load():
+		response, err = s.responder.respond(h, payload)
+	case h.kind != pduCleanupSet:
+		response = s.responder.refuse(h, notOpen)
+	}
+	if response == nil {
+		return err
+	}
+	// After a failure, read on: a CleanupSet that came before it still counts.
+	if s.send(response) && h.kind == pduCommitSet {
+		s.commitAnswered = true
+	}
+	return nil
+}
+
+// deliver hands a Response to the call that waits for it, if one does.
+func (s *session) deliver(h header, payload []byte) error {
+	d := h.decoder(payload)
+	uptime := d.uint32()
+	status, _ := d.uint16s()
+	if d.err != nil {
+		return d.err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if replies, waiting := s.waiting[h.packet]; waiting {
+		delete(s.waiting, h.packet)
+		replies <- reply{h.session, uptime, time.Now(), Status(status)}
+	}
+	return nil
+}
+
+// reject tells the master why the session ends. The stream is past trusting,
+// so no answer is read.
+func (s *session) reject(cause error) {
+	defer time.AfterFunc(closeTimeout, func() { s.end(cause) }).Stop()
+	request := closeRequest(reasonParseError)
+	request.setIDs(s.id.Load(), 0)
+	s.send(request.finish())
+}

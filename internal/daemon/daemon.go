@@ -105,6 +105,7 @@ func Run(ctx context.Context, options Options, reload <-chan os.Signal) error {
 		select {
 		case <-reload:
 			d.reload(ctx)
+			d.logResources(ctx)
 		case <-ctx.Done():
 			d.log.Info("stopping")
 			return nil

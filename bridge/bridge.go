@@ -22,6 +22,8 @@ type Bridge struct {
 	STP        SpanningTree
 
 	VLANAware bool
+	// TagType is the EtherType of the tags that a VLAN-aware bridge reads.
+	TagType uint16
 	// CountsVLANs is set when the kernel counts frames per port and VLAN.
 	CountsVLANs bool
 	// OwnVLANs are the VLANs that the bridge device itself is in.
@@ -29,8 +31,10 @@ type Bridge struct {
 
 	// Snooping is set when IGMP and MLD snooping is on.
 	Snooping bool
-	Groups   *Groups
-	Routers  []Router
+	// GroupLimit is how many groups the multicast database holds. One more turns snooping off.
+	GroupLimit uint32
+	Groups     *Groups
+	Routers    []Router
 
 	FDB *FDB
 	// HideOwnAddresses leaves the switch's own addresses out of SeekEntry and SeekAddress.

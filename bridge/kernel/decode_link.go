@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"encoding/binary"
+
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
@@ -27,6 +29,8 @@ type bridgeInfo struct {
 	vlanAware, snooping         bool
 	vlanStats, vlanStatsPerPort bool
 	ageingTime                  bridge.Centiseconds
+	tagType                     uint16
+	groupLimit                  uint32
 
 	mode     bridge.STPMode
 	id, root bridge.ID
@@ -100,6 +104,10 @@ func (d *decoder) bridgeInfo(data []byte) *bridgeInfo {
 			info.vlanAware = d.flag(value)
 		case unix.IFLA_BR_MCAST_SNOOPING:
 			info.snooping = d.flag(value)
+		case unix.IFLA_BR_MCAST_HASH_MAX:
+			info.groupLimit = d.uint32(value)
+		case unix.IFLA_BR_VLAN_PROTOCOL:
+			info.tagType = binary.BigEndian.Uint16(d.fixed(value, 2))
 		case unix.IFLA_BR_VLAN_STATS_ENABLED:
 			info.vlanStats = d.flag(value)
 		case unix.IFLA_BR_VLAN_STATS_PER_PORT:

@@ -48,7 +48,7 @@ func (r *rig) startManagers() *managers {
 		loop(func(int) {
 			if _, err := client.TryWalk(subtree); err == nil {
 				m.walks.Add(1)
-			} else if strings.Contains(err.Error(), "increas") {
+			} else if strings.Contains(err.Error(), " follows ") { // out of order
 				r.t.Error(err)
 			}
 		})

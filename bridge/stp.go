@@ -41,15 +41,33 @@ type SpanningTree struct {
 	// them only while it is root, so each is 0 until it has been seen or set.
 	Own Timers
 
-	// Changing is the topology change flag. Changes counts the times that it
-	// was seen to rise; LastChange is the latest, or when watching began.
+	// Changing is the topology change flag. Changes counts topology changes;
+	// LastChange is the latest, or when watching began.
 	Changing   bool
 	Changes    uint32
 	LastChange time.Time
+	// Elections counts the times that the bridge became root, and Transitions sums
+	// those of all its ports, past ones too. Only their growth within one Mode has a meaning.
+	Elections, Transitions uint32
+
+	Rapid RapidTree
+	// Wanted is what a draft asks for, even if it seems to be in effect. It is zero in a published bridge.
+	Wanted STPSettings
 }
 
 // Known reports whether the values are true. Under user-space STP the kernel's are not.
-func (s *SpanningTree) Known() bool { return s.Mode != STPUserSpace }
+func (s *SpanningTree) Known() bool { return s.Mode != STPUserSpace || s.Rapid.Known }
+
+// IsRoot reports whether the bridge takes itself for the root.
+func (s *SpanningTree) IsRoot() bool { return s.RootPort == 0 }
+
+// SinceChange returns the time since the last topology change. Under RSTP a change lasts as long as its flag.
+func (s *SpanningTree) SinceChange() time.Duration {
+	if s.Rapid.Known && s.Changing {
+		return 0
+	}
+	return time.Since(s.LastChange)
+}
 
 // Configured returns the bridge's own timers; those in use stand in for unknown ones.
 func (s *SpanningTree) Configured() Timers {
@@ -82,9 +100,33 @@ type PortSTP struct {
 	DesignatedRoot, DesignatedBridge ID
 	DesignatedCost                   uint32
 	DesignatedPort                   uint16
+
+	// Transitions counts the changes from learning to forwarding and from forwarding to blocking.
+	Transitions uint32
+
+	Rapid RapidPort
+	// Wanted is as in SpanningTree. Migrate is set in a draft that asks the port to try RSTP again.
+	Wanted  PortSTPSettings
+	Migrate bool
+}
+
+// KnowsSTPOf reports whether a port's values are true. mstpd learns of a new port a little after the kernel.
+func (b *Bridge) KnowsSTPOf(port *Port) bool {
+	return b.STP.Mode != STPUserSpace || port.STP.Rapid.Known
+}
+
+// TreeState returns the state as the owner of the spanning tree has it. State is what the kernel acts on.
+func (p *PortSTP) TreeState() PortState {
+	if p.Rapid.Known && p.State != Disabled {
+		return p.Rapid.State
+	}
+	return p.State
 }
 
 // ForwardTransitions counts a port's changes from learning to forwarding.
 func (b *Bridge) ForwardTransitions(port *Port) (uint64, bool) {
+	if b.STP.Mode == STPUserSpace {
+		return uint64(port.STP.Rapid.ForwardTransitions), port.STP.Rapid.Known
+	}
 	return b.Counters.ForwardTransitions(port.IfIndex)
 }

@@ -1,65 +1,59 @@
 package bridge
 
-import (
-	"errors"
-	"fmt"
-)
+import "fmt"
 
-// STPSettings is what SNMP has changed of a bridge's spanning tree.
-type STPSettings struct {
-	Priority            *uint16 `json:"priority,omitzero"`
-	MaxAgeSeconds       *uint8  `json:"maxAgeSeconds,omitzero"`
-	HelloTimeSeconds    *uint8  `json:"helloTimeSeconds,omitzero"`
-	ForwardDelaySeconds *uint8  `json:"forwardDelaySeconds,omitzero"`
+// editSTP asks for a value and retains it.
+func (d *Draft) editSTP(edit func(*STPSettings)) {
+	edit(&d.settings.STP)
+	edit(&d.after.STP.Wanted)
+	d.after.STP.takeWanted()
 }
 
-// PortSTPSettings is what SNMP has changed of a port's spanning tree.
-type PortSTPSettings struct {
-	Priority *uint8  `json:"priority,omitzero"`
-	PathCost *uint32 `json:"pathCost,omitzero"`
+func (d *Draft) editPortSTP(port *Port, edit func(*PortSTPSettings)) {
+	d.settings.editPort(port.Name, func(p *PortSettings) { edit(&p.STP) })
+	stp := &d.port(port).STP
+	edit(&stp.Wanted)
+	stp.takeWanted()
 }
 
-// PortPriorityStep is the granularity of the kernel's six bits of port priority.
-const PortPriorityStep = 4
-
-const maxKernelPathCost = 65535
-
-func (s *STPSettings) validate() error {
-	if valueOr(s.MaxAgeSeconds, 1) == 0 || valueOr(s.HelloTimeSeconds, 1) == 0 || valueOr(s.ForwardDelaySeconds, 1) == 0 {
-		return errors.New("a spanning-tree timer cannot be 0")
+// takeWanted copies the values that checks and the kernel's plan look at.
+func (s *SpanningTree) takeWanted() {
+	take := func(timer *Centiseconds, seconds *uint8) {
+		if seconds != nil {
+			*timer = Centiseconds(*seconds) * Second
+		}
 	}
-	return nil
+	s.Priority = valueOr(s.Wanted.Priority, s.Priority)
+	take(&s.Own.MaxAge, s.Wanted.MaxAgeSeconds)
+	take(&s.Own.HelloTime, s.Wanted.HelloTimeSeconds)
+	take(&s.Own.ForwardDelay, s.Wanted.ForwardDelaySeconds)
 }
 
-func (s *PortSTPSettings) validate() error {
-	if valueOr(s.Priority, 0)%PortPriorityStep != 0 {
-		return fmt.Errorf("the priority must be a multiple of %d", PortPriorityStep)
+func (p *PortSTP) takeWanted() {
+	p.Priority = valueOr(p.Wanted.Priority, p.Priority)
+	if cost := valueOr(p.Wanted.PathCost, AutomaticPathCost); cost != AutomaticPathCost {
+		p.PathCost = cost
 	}
-	return nil
 }
 
 // SetPriority sets the first two octets of the bridge ID.
-func (d *Draft) SetPriority(priority uint16) error {
-	d.after.STP.Priority, d.settings.STP.Priority = priority, &priority
-	return nil
+func (d *Draft) SetPriority(priority uint16) {
+	d.editSTP(func(s *STPSettings) { s.Priority = &priority })
 }
 
 // SetMaxAge sets the bridge's own timer to a whole number of seconds.
-func (d *Draft) SetMaxAge(age Centiseconds) error {
-	d.after.STP.Own.MaxAge, d.settings.STP.MaxAgeSeconds = age, new(uint8(age.Seconds()))
-	return nil
+func (d *Draft) SetMaxAge(age Centiseconds) {
+	d.editSTP(func(s *STPSettings) { s.MaxAgeSeconds = new(uint8(age.Seconds())) })
 }
 
 // SetHelloTime sets the bridge's own timer to a whole number of seconds.
-func (d *Draft) SetHelloTime(interval Centiseconds) error {
-	d.after.STP.Own.HelloTime, d.settings.STP.HelloTimeSeconds = interval, new(uint8(interval.Seconds()))
-	return nil
+func (d *Draft) SetHelloTime(interval Centiseconds) {
+	d.editSTP(func(s *STPSettings) { s.HelloTimeSeconds = new(uint8(interval.Seconds())) })
 }
 
 // SetForwardDelay sets the bridge's own timer to a whole number of seconds.
-func (d *Draft) SetForwardDelay(delay Centiseconds) error {
-	d.after.STP.Own.ForwardDelay, d.settings.STP.ForwardDelaySeconds = delay, new(uint8(delay.Seconds()))
-	return nil
+func (d *Draft) SetForwardDelay(delay Centiseconds) {
+	d.editSTP(func(s *STPSettings) { s.ForwardDelaySeconds = new(uint8(delay.Seconds())) })
 }
 
 // CheckForwardDelay holds 802.1D's relation between forward delay and max age.
@@ -87,49 +81,55 @@ func (d *Draft) CheckHelloTime() error {
 
 // SetPortPriority sets a port's priority to a multiple of PortPriorityStep.
 func (d *Draft) SetPortPriority(port *Port, priority uint8) error {
-	d.port(port).STP.Priority = priority
-	d.settings.editPort(port.Name, func(p *PortSettings) { p.STP.Priority = &priority })
+	d.editPortSTP(port, func(s *PortSTPSettings) { s.Priority = &priority })
 	return nil
 }
 
-// SetPathCost sets a port's path cost.
+// SetPathCost sets a port's path cost. Only mstpd takes AutomaticPathCost.
 func (d *Draft) SetPathCost(port *Port, cost uint32) error {
-	if cost > maxKernelPathCost {
-		return fmt.Errorf("the kernel's spanning tree takes a path cost of at most %d", maxKernelPathCost)
+	if earlier := d.port(port).STP.Wanted.PathCost; earlier != nil && *earlier != cost {
+		return fmt.Errorf("the request gives %s two different path costs", port.Name)
 	}
-	d.port(port).STP.PathCost = cost
-	d.settings.editPort(port.Name, func(p *PortSettings) { p.STP.PathCost = &cost })
+	if d.after.STP.Mode != STPUserSpace {
+		if err := CheckKernelPathCost(cost); err != nil {
+			return err
+		}
+	}
+	d.editPortSTP(port, func(s *PortSTPSettings) { s.PathCost = &cost })
 	return nil
 }
 
-// CheckPathCost refuses a cost that another edit has overridden.
-func (d *Draft) CheckPathCost(port *Port, cost uint32) error {
-	if d.port(port).STP.PathCost != cost {
-		return fmt.Errorf("the request gives %s two different path costs", port.Name)
+// CheckKernelPathCost refuses a cost that only mstpd can take.
+func CheckKernelPathCost(cost uint32) error {
+	const highest = 65535
+	if cost > highest {
+		return fmt.Errorf("the kernel's spanning tree takes a path cost of at most %d", highest)
 	}
 	return nil
 }
 
 func (d *Draft) restoreSTP(scope Scope) {
-	stp, retained := &d.after.STP, d.settings.STP
-	if !stp.Known() {
-		return
-	}
 	if scope.Bridge {
-		restoreTimer := func(timer *Centiseconds, seconds *uint8) {
-			if seconds != nil {
-				*timer = Centiseconds(*seconds) * Second
-			}
+		d.after.STP.Wanted = d.settings.STP
+		d.after.STP.takeWanted()
+		// mstpd overwrites the kernel's ageing time with its own, which a restart resets.
+		if seconds := d.settings.AgeingSeconds; seconds != nil && d.after.STP.Rapid.Known {
+			d.after.AgeingTime = Centiseconds(*seconds) * Second
 		}
-		stp.Priority = valueOr(retained.Priority, stp.Priority)
-		restoreTimer(&stp.Own.MaxAge, retained.MaxAgeSeconds)
-		restoreTimer(&stp.Own.HelloTime, retained.HelloTimeSeconds)
-		restoreTimer(&stp.Own.ForwardDelay, retained.ForwardDelaySeconds)
 	}
 	for _, port := range d.after.Ports {
-		if retained := d.settings.Ports[port.Name].STP; scope.Ports[port.Name] {
-			port.STP.Priority = valueOr(retained.Priority, port.STP.Priority)
-			port.STP.PathCost = valueOr(retained.PathCost, port.STP.PathCost)
+		if scope.Ports[port.Name] {
+			port.STP.Wanted = d.settings.Ports[port.Name].STP
+			port.STP.takeWanted()
 		}
 	}
+}
+
+// WantsAgeingTime reports whether the change asks for After.AgeingTime, even if that seems to be in effect.
+func (c Change) WantsAgeingTime() bool {
+	seconds := c.After.Settings.AgeingSeconds
+	if c.Restored != nil {
+		return seconds != nil && c.Restored.Bridge
+	}
+	return seconds != nil && seconds != c.Before.Settings.AgeingSeconds // each edit makes a new pointer
 }

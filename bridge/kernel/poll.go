@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"bridgemibd/bridge"
 )
 
@@ -68,6 +70,9 @@ func (m *Mirror) pollBridge(b *bridgeState, withPorts bool) {
 	links, err := m.queryLinks(getLink(b.ifIndex))
 	if err != nil || len(links) != 1 || links[0].bridge == nil || before == nil {
 		return
+	}
+	if (links[0].flags^b.link.flags)&unix.IFF_UP != 0 {
+		return // or a bridge on its way down would seem to have become root
 	}
 	polled := b.link
 	polled.bridge = links[0].bridge

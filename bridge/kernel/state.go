@@ -46,6 +46,8 @@ type portState struct {
 	joined     time.Time
 	membership bridge.Membership
 	lastPVID   bridge.VID
+	// transitions is counted here because a snapshot can span several.
+	transitions uint32
 }
 
 func newState(numbering Numbering, log *slog.Logger) *state {
@@ -89,7 +91,7 @@ func (s *state) putBridge(l link, now time.Time) {
 	if b.link.name != l.name {
 		s.withdraw(b)
 	}
-	b.stp.observe(b.link.bridge, l.bridge, now)
+	b.stp.observe(b.link.bridge, l.bridge, l.flags&unix.IFF_UP != 0, now)
 	b.link = l
 	s.touchPorts(b) // their designated costs depend on the root cost
 }
@@ -108,6 +110,8 @@ func (s *state) putPort(l link, now time.Time) {
 		}
 	} else if *p.link.port == *l.port && sameDevice(p.link, l) {
 		return
+	} else {
+		p.observeState(l.port.stp.State, now)
 	}
 	if p.link.name != l.name {
 		p.joined = now

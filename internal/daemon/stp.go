@@ -1,3 +1,52 @@
 package daemon
 
-func (*daemon) newSpanningTreeFeatures() []feature { return nil }
+import (
+	"time"
+
+	"bridgemibd/agentx"
+	"bridgemibd/bridge"
+	"bridgemibd/bridge/mstpd"
+	"bridgemibd/mib/dot1d"
+)
+
+func (d *daemon) newSpanningTreeFeatures() []feature {
+	monitor := mstpd.NewMonitor(mstpd.Config{
+		Program: d.options.Mstpctl, Logger: d.log, Changed: d.views.refresh,
+		Returned: func(name string) {
+			d.restoreSpanningTree(name)
+			// The scripts that start mstpd go on to configure it, perhaps over what was just restored.
+			time.AfterFunc(settleTime, func() { d.restoreSpanningTree(name) })
+		},
+	})
+	notifier := newTreeNotifier(d.notify)
+	return []feature{
+		{overlay: monitor.Overlay, observe: monitor.Observe, plan: monitor.Plan, look: monitor.Look, run: monitor.Run},
+		{observe: notifier.observe, run: notifier.run},
+	}
+}
+
+func (d *daemon) restoreSpanningTree(name string) {
+	if b := d.views.get(name); b != nil && b.STP.Rapid.Known {
+		scope := b.Everything()
+		scope.OnlySTP = true
+		d.restorer.schedule(b, scope, 0)
+	}
+}
+
+var treeNotifications = [treeEventCount]struct {
+	name string
+	oid  agentx.OID
+}{newRoot: {"newRoot", dot1d.NewRoot}, topologyChange: {"topologyChange", dot1d.TopologyChange}}
+
+// notify sends a notification once, in the default context if the bridge is served there.
+func (d *daemon) notify(b *bridge.Bridge, event treeEvent) {
+	snmpContext, notification := b.Name, treeNotifications[event]
+	if chosen := d.views.get(""); chosen != nil && chosen.IfIndex == b.IfIndex {
+		snmpContext = ""
+	}
+	if err := d.subagent.Notify(snmpContext, notification.oid, dot1d.Sender(b.Address)); err != nil {
+		d.log.Warn("notification lost", "bridge", b.Name, "notification", notification.name, "error", err)
+	} else {
+		d.log.Info("notifying", "bridge", b.Name, "notification", notification.name)
+	}
+}

@@ -1,0 +1,162 @@
+package daemon
+
+import (
+	"context"
+	"maps"
+	"sync"
+	"time"
+
+	"bridgemibd/bridge"
+)
+
+// A bridge sends each kind of notification at most once in notifyGap. It waits
+// for notifyDelay first, so that one notification tells of ports that change together.
+const (
+	notifyGap   = time.Second
+	notifyDelay = 50 * time.Millisecond
+)
+
+type treeEvent int
+
+const (
+	newRoot treeEvent = iota
+	topologyChange
+	treeEventCount
+)
+
+// treeNotifier turns the changes of spanning trees into notifications (RFC 4188).
+type treeNotifier struct {
+	send func(*bridge.Bridge, treeEvent)
+	wake chan struct{}
+
+	mu sync.Mutex // guards trees
+	// trees holds, by ifIndex, the bridges that have had something to tell.
+	trees map[int32]*treeNews
+}
+
+type treeNews struct {
+	// opening holds the ports that the bridge's election has set on their way to forwarding.
+	opening map[int32]bool
+	// sender is set while a notification is due.
+	sender    *bridge.Bridge
+	due, sent [treeEventCount]time.Time
+}
+
+func newTreeNotifier(send func(*bridge.Bridge, treeEvent)) *treeNotifier {
+	return &treeNotifier{send: send, wake: make(chan struct{}, 1), trees: map[int32]*treeNews{}}
+}
+
+func (n *treeNotifier) observe(before, after *bridge.Bridge) {
+	if before == nil {
+		return
+	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if after == nil || after.IfIndex != before.IfIndex || after.STP.Mode != before.STP.Mode {
+		delete(n.trees, before.IfIndex)
+		return
+	}
+	elected := before.STP.Known() && after.STP.Known() && after.STP.Elections != before.STP.Elections
+	transitions := after.STP.Transitions - before.STP.Transitions
+	news := n.trees[after.IfIndex]
+	if news == nil {
+		if !elected && transitions == 0 {
+			return
+		}
+		news = &treeNews{}
+		n.trees[after.IfIndex] = news
+	}
+	if elected {
+		news.opening = blockedPorts(before)
+		n.schedule(news, after, newRoot)
+	}
+	if transitions > news.explain(before, after) {
+		n.schedule(news, after, topologyChange)
+	}
+}
+
+// blockedPorts includes those that listen: the kernel tells of that before the agent sees the election.
+func blockedPorts(b *bridge.Bridge) map[int32]bool {
+	blocked := map[int32]bool{}
+	for _, port := range b.Ports {
+		state := port.STP.TreeState()
+		if state == bridge.Blocking || state == bridge.Listening {
+			blocked[port.IfIndex] = true
+		}
+	}
+	return blocked
+}
+
+// explain returns how many transitions belong to an election, for which newRoot is sent instead.
+func (t *treeNews) explain(before, after *bridge.Bridge) (explained uint32) {
+	maps.DeleteFunc(t.opening, func(ifIndex int32, _ bool) bool {
+		was, port := before.PortByIfIndex(ifIndex), after.PortByIfIndex(ifIndex)
+		if was == nil || port == nil || !after.STP.IsRoot() {
+			return true
+		}
+		if port.STP.Transitions != was.STP.Transitions {
+			explained++
+			return true
+		}
+		return port.STP.State == bridge.Disabled
+	})
+	return explained
+}
+
+func (n *treeNotifier) schedule(news *treeNews, b *bridge.Bridge, event treeEvent) {
+	news.sender = b
+	if !news.due[event].IsZero() {
+		return
+	}
+	news.due[event] = time.Now().Add(max(notifyDelay, notifyGap-time.Since(news.sent[event])))
+	select {
+	case n.wake <- struct{}{}:
+	default:
+	}
+}
+
+func (n *treeNotifier) run(ctx context.Context) {
+	for {
+		due, next := n.takeDue()
+		for _, notice := range due {
+			n.send(notice.sender, notice.event)
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-n.wake:
+		case <-next:
+		}
+	}
+}
+
+type treeNotice struct {
+	sender *bridge.Bridge
+	event  treeEvent
+}
+
+// takeDue returns what is to be sent now, and a timer for the rest if there is any.
+func (n *treeNotifier) takeDue() (due []treeNotice, next <-chan time.Time) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	now, soonest := time.Now(), time.Duration(0)
+	for _, news := range n.trees {
+		for event := range treeEventCount {
+			switch wait := news.due[event].Sub(now); {
+			case news.due[event].IsZero():
+			case wait <= 0:
+				due = append(due, treeNotice{news.sender, event})
+				news.due[event], news.sent[event] = time.Time{}, now
+			case soonest == 0 || wait < soonest:
+				soonest = wait
+			}
+		}
+		if news.due == [treeEventCount]time.Time{} {
+			news.sender = nil // a snapshot holds a whole forwarding database
+		}
+	}
+	if soonest > 0 {
+		next = time.After(soonest)
+	}
+	return due, next
+}

@@ -42,7 +42,7 @@ type timing struct {
 
 // The wait for an answer outlasts the 6 s that net-snmp gives a Handler,
 // during which no answer is read.
-var defaultTiming = timing{reconnect: 250 * time.Millisecond, ping: 5 * time.Second, answer: 10 * time.Second}
+var defaultTiming = timing{reconnect: 500 * time.Millisecond, ping: 5 * time.Second, answer: 10 * time.Second}
 
 // Subagent serves a Handler through a master. Its methods may be called from
 // any goroutine, the Handler's included.

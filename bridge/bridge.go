@@ -31,6 +31,8 @@ type Bridge struct {
 
 	// Snooping is set when IGMP and MLD snooping is on.
 	Snooping bool
+	// SnoopsPerVLAN is set when each VLAN has router ports of its own.
+	SnoopsPerVLAN bool
 	// GroupLimit is how many groups the multicast database holds. One more turns snooping off.
 	GroupLimit uint32
 	Groups     *Groups

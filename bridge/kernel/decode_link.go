@@ -29,6 +29,7 @@ type bridgeInfo struct {
 	vlanAware, snooping         bool
 	vlanStats, vlanStatsPerPort bool
 	ageingTime                  bridge.Centiseconds
+	snoopsPerVLAN               bool
 	tagType                     uint16
 	groupLimit                  uint32
 
@@ -108,6 +109,8 @@ func (d *decoder) bridgeInfo(data []byte) *bridgeInfo {
 			info.groupLimit = d.uint32(value)
 		case unix.IFLA_BR_VLAN_PROTOCOL:
 			info.tagType = binary.BigEndian.Uint16(d.fixed(value, 2))
+		case unix.IFLA_BR_MULTI_BOOLOPT:
+			info.snoopsPerVLAN = d.uint32(value)&optionVLANSnooping != 0
 		case unix.IFLA_BR_VLAN_STATS_ENABLED:
 			info.vlanStats = d.flag(value)
 		case unix.IFLA_BR_VLAN_STATS_PER_PORT:

@@ -37,7 +37,7 @@ func (b *bridgeState) snapshot(numbering Numbering, counters bridge.Counters) *b
 	next.VLANAware, next.OwnVLANs = info.vlanAware, b.own.Member
 	next.CountsVLANs = info.vlanAware && info.vlanStats && info.vlanStatsPerPort
 	next.Snooping, next.Routers = info.snooping, b.routers
-	next.TagType, next.GroupLimit = info.tagType, info.groupLimit
+	next.TagType, next.GroupLimit, next.SnoopsPerVLAN = info.tagType, info.groupLimit, info.snoopsPerVLAN
 	next.Counters = counters
 	next.AgeingTime = b.stp.ageingTime
 

@@ -5,6 +5,8 @@ const (
 	filterCompressedVLANs = 1 << 2 // RTEXT_FILTER_BRVLAN_COMPRESSED
 	filterSkipStats       = 1 << 3 // RTEXT_FILTER_SKIP_STATS
 
+	optionVLANSnooping = 1 << 1 // BR_BOOLOPT_MCAST_VLAN_SNOOPING
+
 	neighbourSticky = 1 << 6 // NTF_STICKY
 
 	sizeofBridgeMsg = 8  // struct br_vlan_msg and struct br_port_msg

@@ -19,6 +19,7 @@ type Namespace struct {
 
 	t          T
 	net, mount *os.File
+	sysfs      *os.File // its /sys/class/net, to be read without entering it
 }
 
 // NewNamespace returns a namespace that lasts until the test ends.
@@ -28,7 +29,7 @@ func NewNamespace(t T) *Namespace {
 		t.Fatalf("this package needs: func TestMain(m *testing.M) { lab.Main(m) }")
 	}
 	ns := &Namespace{Dir: scratch(t), t: t}
-	t.Cleanup(func() { _, _ = ns.net.Close(), ns.mount.Close() })
+	t.Cleanup(func() { _, _, _ = ns.net.Close(), ns.mount.Close(), ns.sysfs.Close() })
 	must(t, onThrowawayThread(func() (err error) {
 		if err := unshareNetwork(); err != nil {
 			return fmt.Errorf("making a namespace: %w", err)
@@ -39,13 +40,18 @@ func NewNamespace(t T) *Namespace {
 		if ns.mount, err = os.Open("/proc/thread-self/ns/mnt"); err != nil {
 			return err
 		}
+		if ns.sysfs, err = os.Open("/sys/class/net"); err != nil {
+			return err
+		}
 		return errors.Join(quieten(), netlink.LinkSetUp(&netlink.Device{LinkAttrs: netlink.LinkAttrs{Name: "lo"}}))
 	}))
 	return ns
 }
 
 // Path names the namespace to iproute2, as in "ip link set p1 netns PATH".
-func (ns *Namespace) Path() string { return fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), ns.net.Fd()) }
+func (ns *Namespace) Path() string { return pathOf(ns.net) }
+
+func pathOf(f *os.File) string { return fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), f.Fd()) }
 
 // Do runs f inside the namespace and ends the test if it fails. Sockets that f opens, processes that
 // it starts and mounts that it makes stay there; goroutines that it starts are outside.

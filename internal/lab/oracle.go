@@ -11,11 +11,8 @@ import (
 // Sysfs returns a file under /sys/class/net, such as "br0/bridge/root_id", without its newline.
 func (ns *Namespace) Sysfs(path string) string {
 	ns.t.Helper()
-	var text []byte
-	ns.Do(func() (err error) {
-		text, err = os.ReadFile("/sys/class/net/" + path)
-		return err
-	})
+	text, err := os.ReadFile(pathOf(ns.sysfs) + "/" + path)
+	must(ns.t, err)
 	return strings.TrimSpace(string(text))
 }
 

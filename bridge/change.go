@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -26,6 +27,8 @@ type Step struct {
 	Do   func() error
 	// Undo is called only after Do has succeeded. It is nil if there is nothing to take back.
 	Undo func() error
+	// Consent, if not nil, may refuse a SET before any of its steps runs. It is called once, and returns when the context ends.
+	Consent func(context.Context) error
 }
 
 // Apply runs steps until one fails. It returns how many succeeded.

@@ -57,6 +57,16 @@ func restoreMembership(port *Port, retained *PortSettings, suspended VLANSet) {
 	}
 }
 
+// HasVLANs reports whether any VLAN, membership or PVID is retained.
+func (s *Settings) HasVLANs() bool {
+	for _, port := range s.Ports {
+		if port.PVID != nil || port.TaggedOnly || !port.member().Union(port.Excluded).Union(port.Forbidden).IsZero() {
+			return true
+		}
+	}
+	return len(s.VLANs) > 0
+}
+
 // Forget returns the change to fewer settings, which leaves the kernel's own values as they are.
 func (b *Bridge) Forget(fewer *Settings) Change {
 	d := b.Draft()

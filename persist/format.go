@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"reflect"
 	"strings"
 	"unicode/utf8"
 
@@ -14,6 +15,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/printable"
 )
 
 // formatVersion rises with any change that an older agent would misread or refuse.
@@ -29,8 +31,22 @@ func Encode(bridges Bridges) ([]byte, error) {
 	kept := Bridges{}
 	maps.Copy(kept, bridges)
 	maps.DeleteFunc(kept, func(_ string, settings *bridge.Settings) bool { return settings.IsZero() })
-	contents, err := json.MarshalIndent(document{Version: formatVersion, Bridges: kept}, "", "  ")
-	return append(contents, '\n'), err
+	return printable.JSON(document{Version: formatVersion, Bridges: kept}, "  ")
+}
+
+// CheckNames refuses settings for a bridge or port whose name is not UTF-8. Linux
+// allows such names, but JSON would change them, and could make two of them equal.
+func CheckNames(b *bridge.Bridge) error {
+	const problem = "the name %q is not UTF-8, so its settings cannot be retained; rename the interface"
+	if !utf8.ValidString(b.Name) {
+		return fmt.Errorf(problem, b.Name)
+	}
+	for _, port := range b.Ports {
+		if !utf8.ValidString(port.Name) && !reflect.DeepEqual(b.Settings.WithoutPort(port.Name), b.Settings) {
+			return fmt.Errorf(problem, port.Name)
+		}
+	}
+	return nil
 }
 
 type newerVersionError int
@@ -47,7 +63,8 @@ func decodeFile(dir string, contents []byte) (Bridges, error) {
 			Path(dir), err, formatVersion)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s is damaged: %w; correct the file, restore it from a backup, or move it away", Path(dir), err)
+		return nil, fmt.Errorf("%s is damaged: %s; correct the file, restore it from a backup, or move it away",
+			Path(dir), printable.Line(err.Error()))
 	}
 	return bridges, nil
 }

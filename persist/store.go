@@ -8,10 +8,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/google/renameio/v2"
-	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
 )
@@ -40,6 +38,10 @@ func Read(dir string) (Bridges, error) {
 func readFile(dir string) ([]byte, error) {
 	contents, err := os.ReadFile(Path(dir))
 	if errors.Is(err, fs.ErrNotExist) {
+		// A link to a volume that is not mounted is not the same as no settings.
+		if target, err := os.Readlink(Path(dir)); err == nil {
+			return nil, fmt.Errorf("%s is a link to %q, which does not exist; restore that, or remove the link", Path(dir), target)
+		}
 		return nil, nil
 	}
 	if err != nil {
@@ -59,47 +61,11 @@ type Store struct {
 
 // Open creates the directory if need be, and holds it until Close or the end of the process.
 func Open(dir string) (*Store, error) {
-	if err := createDir(dir); err != nil {
-		return nil, fmt.Errorf("cannot create the state directory: %w", err)
-	}
-	handle, err := os.Open(dir)
+	handle, err := hold(dir)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open the state directory: %w", err)
+		return nil, err
 	}
-	if err := unix.Flock(int(handle.Fd()), unix.LOCK_EX|unix.LOCK_NB); err != nil {
-		if errors.Is(err, unix.EWOULDBLOCK) {
-			err = ErrHeld
-		}
-		return nil, errors.Join(fmt.Errorf("%s: %w", dir, err), handle.Close())
-	}
-	store := &Store{dir: handle}
-	store.removeLeftovers()
-	return store, nil
-}
-
-// createDir syncs the parent, or a power cut could take the new directory and the first settings with it.
-func createDir(dir string) error {
-	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return err
-	}
-	parent, err := os.Open(filepath.Dir(filepath.Clean(dir)))
-	if err != nil {
-		return err
-	}
-	return errors.Join(parent.Sync(), parent.Close())
-}
-
-// removeLeftovers deletes the temporary files of saves that were killed.
-func (s *Store) removeLeftovers() {
-	entries, _ := os.ReadDir(s.dir.Name()) // they only waste space
-	for _, entry := range entries {
-		if random, ours := strings.CutPrefix(entry.Name(), "."+fileName); ours && random != "" && strings.Trim(random, "0123456789") == "" {
-			_ = os.Remove(filepath.Join(s.dir.Name(), entry.Name()))
-		}
-	}
+	return &Store{dir: handle}, nil
 }
 
 // Close lets another process hold the store.
@@ -107,7 +73,10 @@ func (s *Store) Close() error { return s.dir.Close() }
 
 // Load returns what is stored now, and whether someone has changed it since the last Load or Save.
 func (s *Store) Load() (bridges Bridges, changed bool, err error) {
-	contents, err := readFile(s.dir.Name())
+	var contents []byte
+	if err = s.keepHolding(); err == nil {
+		contents, err = readFile(s.dir.Name())
+	}
 	if err == nil && s.bridges != nil && sameFile(contents, s.contents) {
 		return s.bridges, false, nil
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +12,7 @@ import (
 
 	"bridgemibd/bridge"
 	"bridgemibd/internal/daemon"
+	"bridgemibd/internal/printable"
 	"bridgemibd/persist"
 )
 
@@ -95,13 +95,15 @@ that wait for an absent bridge or port. It exits with 1 if a reload would change
 
 func printDifferences(out io.Writer, differences []daemon.Difference, asJSON bool) error {
 	if asJSON {
-		encoder := json.NewEncoder(out)
-		encoder.SetEscapeHTML(false)
-		return encoder.Encode(append([]daemon.Difference{}, differences...))
+		text, err := printable.JSON(append([]daemon.Difference{}, differences...), "")
+		if err == nil {
+			_, err = out.Write(text)
+		}
+		return err
 	}
 	var text strings.Builder
 	for _, difference := range differences {
-		fmt.Fprintf(&text, "%s: %s\n", difference.Bridge, difference.Change)
+		fmt.Fprintln(&text, printable.Line(difference.Bridge+": "+difference.Change))
 	}
 	_, err := io.WriteString(out, text.String())
 	return err

@@ -35,6 +35,9 @@ func (d *daemon) diff(ctx context.Context, request DiffRequest) ([]Difference, e
 	if err := d.readStore(); err != nil {
 		return nil, err
 	}
+	if name := request.Bridge; name != "" && d.store.bridges[name] == nil && d.views.get(name) == nil {
+		return nil, fmt.Errorf("there is no bridge %q, in the kernel or in the store", name)
+	}
 	var differences []Difference
 	for _, name := range slices.Sorted(maps.Keys(d.store.bridges)) {
 		if (request.Bridge == "" || request.Bridge == name) && !d.store.bridges[name].IsZero() {
@@ -56,7 +59,7 @@ func (d *daemon) diffBridge(name string) (differences []Difference) {
 	if err != nil {
 		differences = append(differences, Difference{Bridge: name, Change: err.Error()})
 	}
-	if !b.VLANAware && len(b.Settings.VLANs) > 0 {
+	if !b.VLANAware && b.Settings.HasVLANs() {
 		differences = append(differences, Difference{Bridge: name, Change: "VLAN settings wait for vlan_filtering", Absent: true})
 	}
 	for _, port := range slices.Sorted(maps.Keys(b.Settings.Ports)) {

@@ -10,6 +10,7 @@ import (
 	"bridgemibd/agentx"
 	"bridgemibd/bridge"
 	"bridgemibd/mib"
+	"bridgemibd/persist"
 )
 
 // lockPatience is how long a SET waits for a restore, well inside snmpd's timeout of a second.
@@ -52,18 +53,50 @@ func (t *transaction) test(snmpContext string) error {
 	if problem != nil {
 		return mib.Refuse(agentx.ResourceUnavailable, "%w", problem)
 	}
-	if t.steps, err = t.plan(draft.Change()); err != nil {
+	if t.steps, err = t.planSet(draft.Change()); err != nil {
 		index := t.blame(func(_ []bridge.Step, err error) bool { return err != nil })
 		return &agentx.SetError{Status: agentx.InconsistentValue, Index: index, Err: err}
+	}
+	if err := t.askConsent(patience); err != nil {
+		return err
 	}
 	t.steps = append(t.steps, t.saveStep(t.store.with(t.before.Name, draft.After().Settings)))
 	return nil
 }
 
+// planSet is plan for a change that is also to be retained.
+func (t *transaction) planSet(change bridge.Change) ([]bridge.Step, error) {
+	if err := persist.CheckNames(change.After); err != nil {
+		return nil, err
+	}
+	return t.plan(change)
+}
+
+// askConsent refuses with resourceUnavailable if an answer is overdue, and otherwise with inconsistentValue.
+func (t *transaction) askConsent(patience context.Context) error {
+	for _, step := range t.steps {
+		if step.Consent == nil {
+			continue
+		}
+		if err := step.Consent(patience); errors.Is(err, context.DeadlineExceeded) {
+			return &agentx.SetError{Status: agentx.ResourceUnavailable, Index: t.blameStep(step), Err: err}
+		} else if err != nil {
+			return &agentx.SetError{Status: agentx.InconsistentValue, Index: t.blameStep(step), Err: err}
+		}
+	}
+	return nil
+}
+
+func (t *transaction) blameStep(failed bridge.Step) int {
+	return t.blame(func(steps []bridge.Step, _ error) bool {
+		return slices.ContainsFunc(steps, func(step bridge.Step) bool { return step.What == failed.What })
+	})
+}
+
 // blame returns the position of the varbind with which a SET first has some effect.
 func (t *transaction) blame(hasEffect func([]bridge.Step, error) bool) int {
 	for count := 1; count <= min(len(t.varBinds), maxBlamed); count++ {
-		if draft, err := t.tree.Edit(t.before, t.varBinds[:count]); err == nil && hasEffect(t.plan(draft.Change())) {
+		if draft, err := t.tree.Edit(t.before, t.varBinds[:count]); err == nil && hasEffect(t.planSet(draft.Change())) {
 			return count
 		}
 	}
@@ -84,9 +117,7 @@ func (t *transaction) Commit() error {
 	if t.undoFailure != nil {
 		failure.Status = agentx.UndoFailed
 	}
-	failure.Index = t.blame(func(steps []bridge.Step, _ error) bool {
-		return slices.ContainsFunc(steps, func(step bridge.Step) bool { return step.What == failed.What })
-	})
+	failure.Index = t.blameStep(failed)
 	t.report("SET failed", failure)
 	return failure
 }
@@ -95,7 +126,7 @@ func (t *transaction) Undo() error {
 	if t.committed {
 		defer t.changing(t.before)()
 		t.revert()
-		t.report("SET undone at snmpd's request", t.undoFailure)
+		t.report("SET undone", t.undoFailure)
 	}
 	return t.undoFailure
 }

@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -84,21 +85,21 @@ func (b *Bridge) configured(port *Port) Membership {
 	}
 }
 
-// NominalPVID is the port's PVID. A port with none still has to report one:
-// its last, unless that VLAN is gone and VLAN 1 is not, since managers expect
-// every PVID to be a VLAN.
+// NominalPVID is the port's PVID. A port with none still has to report one, and
+// managers expect it to be a VLAN: so the first that exists of its last PVID,
+// VLAN 1 and its lowest VLAN.
 func (b *Bridge) NominalPVID(port *Port) VID {
 	if port.PVID != 0 {
 		return port.PVID
 	}
-	last := b.Settings.Ports[port.Name].LastPVID
-	if last == 0 {
-		last = port.LastPVID
+	last := cmp.Or(b.Settings.Ports[port.Name].LastPVID, port.LastPVID)
+	lowest, _ := port.Member.Seek(1)
+	for _, vid := range []VID{last, 1, lowest} {
+		if b.vlans.static.Has(vid) {
+			return vid
+		}
 	}
-	if last == 0 || !b.vlans.static.Has(last) && b.vlans.current.Has(1) {
-		return 1
-	}
-	return last
+	return cmp.Or(last, 1)
 }
 
 // SeekMembership returns the first port and VLAN, in that order, that is not below the given pair.

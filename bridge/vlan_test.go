@@ -36,3 +36,24 @@ func TestFollowKeepsVLANHistory(t *testing.T) {
 		t.Errorf("deletes: %d now and %d in the old snapshot, whose VLAN 4 has %v", current.VLANDeletes(), old.VLANDeletes(), old.VLANTimes(4))
 	}
 }
+
+func TestAPortWithNoPVIDReportsAVLANThatExists(t *testing.T) {
+	for _, c := range []struct {
+		own, member VLANRange
+		last, want  VID
+	}{
+		{VLANRange{1, 1}, VLANRange{10, 20}, 15, 15},
+		{VLANRange{1, 1}, VLANRange{10, 20}, 0, 1},
+		{VLANRange{1, 1}, VLANRange{10, 20}, 30, 1},
+		{VLANRange{}, VLANRange{10, 20}, 0, 10},
+		{VLANRange{}, VLANRange{}, 0, 1},
+	} {
+		port := &Port{Number: 1, Membership: Membership{Member: VLANsIn(c.member)}, LastPVID: c.last}
+		b := &Bridge{VLANAware: true, OwnVLANs: VLANsIn(c.own), Settings: &Settings{}}
+		b.SetPorts([]*Port{port})
+		b.Follow(nil, time.Now())
+		if got := b.NominalPVID(port); got != c.want {
+			t.Errorf("%+v: %d", c, got)
+		}
+	}
+}

@@ -50,7 +50,7 @@ func TestVarBindBytes(t *testing.T) {
 				if diff := cmp.Diff(c.varBind, d.varBind(), cmpopts.EquateEmpty()); diff != "" || d.err != nil || d.more() {
 					t.Errorf("decoding %s: error %v, %d bytes left, difference %s", text, d.err, len(d.rest), diff)
 				}
-				for length := range len(want) {
+				for length := range want {
 					d := decoder{rest: want[:length], bigEndian: bigEndian}
 					if d.varBind(); !errors.Is(d.err, errMalformed) {
 						t.Errorf("the first %d bytes of %s gave error %v", length, text, d.err)

@@ -159,7 +159,7 @@ func (m *master) receive() []byte {
 	if pdu[2]&0x10 != 0 {
 		length = binary.BigEndian.Uint32(pdu[16:])
 	}
-	pdu = append(pdu, make([]byte, length)...)
+	pdu = slices.Concat(pdu, make([]byte, length))
 	_, err = io.ReadFull(m.conn, pdu[20:])
 	must(m.t, err)
 	return pdu

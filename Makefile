@@ -5,7 +5,7 @@ SHELL := /bin/bash
 .DEFAULT_GOAL := build
 
 # scripts/setup-go puts a Go there if the host's is too old.
-export PATH := $(CURDIR)/bin/toolchain/bin:$(PATH)
+export PATH := $(CURDIR)/bin/_toolchain/bin:$(PATH)
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/bridgemibd

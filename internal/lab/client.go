@@ -56,6 +56,12 @@ func (l *Lab) Client(version Version, context string) *Client {
 	return &Client{t: l.t, lab: l, version: version, context: context, mu: new(sync.Mutex), conn: conn}
 }
 
+// EveryVersion returns a client of each version for a context.
+func (l *Lab) EveryVersion(context string) []*Client {
+	l.t.Helper()
+	return []*Client{l.Client(V1, context), l.Client(V2c, context), l.Client(V3, context)}
+}
+
 // For returns the same client, reporting to a subtest.
 func (c *Client) For(t T) *Client {
 	sub := *c

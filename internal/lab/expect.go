@@ -91,6 +91,12 @@ func (c *Client) AwaitServed() {
 	})
 }
 
+// AwaitUnserved waits until a context that has been served shows no bridge.
+func (c *Client) AwaitUnserved() {
+	c.t.Helper()
+	c.AwaitWalk("dot1dBridge")
+}
+
 // MustSet sends one SET, and ends the test if it is refused.
 func (c *Client) MustSet(assignments ...string) {
 	c.t.Helper()

@@ -13,9 +13,6 @@ func isBridge(l *lab.Lab, name string) string {
 	return "dot1dBaseBridgeAddress.0=" + l.Sysfs(name+"/address")
 }
 
-// awaitUnserved waits until a context that was served shows no bridge.
-func awaitUnserved(snmp *lab.Client) { snmp.AwaitWalk("dot1dBridge") }
-
 func TestEachBridgeHasAContextAndOneTheDefaultToo(t *testing.T) {
 	t.Parallel()
 	l := lab.New(t)
@@ -30,7 +27,7 @@ func TestEachBridgeHasAContextAndOneTheDefaultToo(t *testing.T) {
 	snmp.Want(isBridge(l, "m-aware"))
 	l.Agent.AwaitLog("default", "m-aware")
 	for _, name := range l.Snmpd.Contexts {
-		for _, client := range everyVersion(l, name) {
+		for _, client := range l.EveryVersion(name) {
 			client.AwaitServed()
 			client.Want(isBridge(l, name))
 		}
@@ -44,32 +41,6 @@ func TestEachBridgeHasAContextAndOneTheDefaultToo(t *testing.T) {
 	l.Agent.Stop()
 	l.Agent.Start("--bridge", "a-plain")
 	snmp.Await(isBridge(l, "a-plain"))
-}
-
-func TestTheAgentWaitsForABridge(t *testing.T) {
-	t.Parallel()
-	for name, flags := range map[string][]string{"any": nil, "named": {"--bridge", "br0"}} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			l := lab.New(t)
-			l.Snmpd.Start()
-			l.Agent.Start(flags...)
-			snmp := l.Client(lab.V2c, "")
-			awaitAdvertised(t, snmp)
-			if flags != nil {
-				l.AddBridge("other")
-				l.Client(lab.V3, "other").AwaitServed()
-			}
-			snmp.WantWalk("dot1dBridge")
-
-			l.AddBridge("br0")
-			snmp.Await(isBridge(l, "br0"), "dot1dBaseNumPorts.0=0")
-			l.Run("ip link del br0")
-			awaitUnserved(snmp)
-			l.AddBridge("br0", "vlan_filtering 1")
-			snmp.Await(isBridge(l, "br0"), "dot1qNumVlans.0=1")
-		})
-	}
 }
 
 func TestRenamesMovesAndDeletionsAreFollowed(t *testing.T) {
@@ -96,10 +67,10 @@ func TestRenamesMovesAndDeletionsAreFollowed(t *testing.T) {
 	l.Run("ip link set br1 down", "ip link set br1 name renamed", "ip link set renamed up")
 	renamed.AwaitServed()
 	oracle.Bridge{Lab: l, Name: "renamed"}.Await(t, renamed)
-	awaitUnserved(br1)
+	br1.AwaitUnserved()
 
 	l.Run("ip link del renamed")
-	awaitUnserved(renamed)
+	renamed.AwaitUnserved()
 	snmp.Want(isBridge(l, "br0"))
 }
 

@@ -9,8 +9,6 @@ import (
 
 func TestMain(m *testing.M) { lab.Main(m) }
 
-var versions = []lab.Version{lab.V1, lab.V2c, lab.V3}
-
 // newSwitch builds the switch that most tests use. Ports are numbered as named; no ifIndex equals
 // its port's number.
 //

@@ -11,14 +11,6 @@ import (
 	"bridgemibd/internal/lab"
 )
 
-func everyVersion(l *lab.Lab, context string) []*lab.Client {
-	var clients []*lab.Client
-	for _, version := range versions {
-		clients = append(clients, l.Client(version, context))
-	}
-	return clients
-}
-
 func TestVLANAwareBridgeAgreesWithTheKernel(t *testing.T) {
 	t.Parallel()
 	l := newSwitch(t, "priority 4096 ageing_time 60000 max_age 1200 hello_time 300 forward_delay 900")
@@ -31,7 +23,7 @@ func TestVLANAwareBridgeAgreesWithTheKernel(t *testing.T) {
 		ip link set p3 mtu 9000`)
 	snmp := l.Start()
 	kernel := oracle.Bridge{Lab: l, Name: "br0"}
-	kernel.Await(t, everyVersion(l, "")...)
+	kernel.Await(t, l.EveryVersion("")...)
 
 	// Spot checks that owe nothing to the oracle.
 	snmp.Want(
@@ -64,7 +56,7 @@ func TestVLANFilteringIsFollowedWhenSwitchedOffAndOn(t *testing.T) {
 		l.Run("ip link set br0 type bridge vlan_filtering " + setting)
 		speak(l)
 		l.Run("bridge fdb replace 02:aa:00:00:00:01 dev p4 master static")
-		oracle.Bridge{Lab: l, Name: "br0"}.Await(t, everyVersion(l, "")...)
+		oracle.Bridge{Lab: l, Name: "br0"}.Await(t, l.EveryVersion("")...)
 	}
 	snmp.Want("dot1qNumVlans.0=3")
 }
@@ -113,4 +105,17 @@ func TestOwnAddressesCanBeHidden(t *testing.T) {
 	snmp := l.Start("--hide-own-addresses")
 	oracle.Bridge{Lab: l, Name: "br0", HideOwnAddresses: true}.Await(t, snmp)
 	snmp.WantWalk("dot1dTpFdbPort", "dot1dTpFdbPort."+l.Host("p1").MAC+"=1")
+}
+
+func TestReadingChangesNothingInTheKernel(t *testing.T) {
+	t.Parallel()
+	l := newSwitch(t)
+	state := func() string {
+		return fmt.Sprint(l.VLANs(), l.FDB("br0"), l.Output("bridge", "-details", "link"), l.Output("tc", "qdisc"))
+	}
+	before := state()
+	l.Start().Walk("dot1dBridge")
+	if diff := cmp.Diff(before, state()); diff != "" {
+		t.Errorf("(-before +after):\n%s", diff)
+	}
 }

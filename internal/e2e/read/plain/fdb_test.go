@@ -1,5 +1,3 @@
-// Package plain_test holds the read tests that need no VLANs. They run on the host's kernel where
-// they may, which is faster, and on some hosts is a kernel built without VLAN filtering.
 package plain_test
 
 import (
@@ -14,17 +12,6 @@ import (
 	"bridgemibd/internal/e2e/read/oracle"
 	"bridgemibd/internal/lab"
 )
-
-func TestMain(m *testing.M) { lab.MainWith(m, lab.PlainBridge) }
-
-// p1 ── br0 ── p2
-func newSwitch(t *testing.T) *lab.Lab {
-	t.Helper()
-	l := lab.New(t)
-	l.AddBridge("br0", "ageing_time 360000")
-	l.AddHosts("br0", "p1", "p2")
-	return l
-}
 
 // learn teaches the bridge n addresses on p1, 02:aa:00 and then first, first+1, ..., by real frames.
 func learn(l *lab.Lab, first, n int) {
@@ -51,7 +38,7 @@ func TestPlainBridgeAgreesWithTheKernel(t *testing.T) {
 	l.Host("p2").Send(lab.Frame{})
 	l.Run("bridge fdb add 02:aa:00:00:00:02 dev p1 master static", "bridge mdb add dev br0 port p2 grp 239.1.2.3 permanent")
 
-	oracle.Bridge{Lab: l, Name: "br0"}.Await(t, l.Client(lab.V1, ""), snmp, l.Client(lab.V3, ""))
+	oracle.Bridge{Lab: l, Name: "br0"}.Await(t, l.EveryVersion("")...)
 	snmp.Want("dot1qTpFdbPort.1."+l.Host("p2").MAC+"=2", "dot1dStaticAllowedToGoTo.02:aa:00:00:00:01.0={2}", "dot1qFdbDynamicCount.1=2")
 	snmp.AwaitWalk("dot1qTpGroupEgressPorts", "dot1qTpGroupEgressPorts.1.01:00:5e:01:02:03={2}")
 	snmp.Await("dot1dTpPortInFrames.1=1", "dot1dTpHCPortOutFrames.2=1")

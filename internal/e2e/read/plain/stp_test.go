@@ -1,4 +1,4 @@
-package read_test
+package plain_test
 
 import (
 	"fmt"
@@ -35,7 +35,7 @@ func TestSpanningTreeLoopAgreesWithTheKernel(t *testing.T) {
 	l.AwaitSysfs("cb/brport/state", blocking)
 
 	for _, name := range bridges {
-		oracle.Bridge{Lab: l, Name: name}.Await(t, everyVersion(l, name)...)
+		oracle.Bridge{Lab: l, Name: name}.Await(t, l.EveryVersion(name)...)
 	}
 	c := l.Client(lab.V2c, "c")
 	// One GET of all the scalars, as LibreNMS sends it.

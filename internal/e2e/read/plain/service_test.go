@@ -1,4 +1,4 @@
-package read_test
+package plain_test
 
 import (
 	"encoding/json"
@@ -55,12 +55,12 @@ func TestAWalkResumesAfterTheAgentIsKilled(t *testing.T) {
 	t.Parallel()
 	l := newSwitch(t)
 	snmp := l.Start()
-	at := snmp.GetNext("dot1qPvid")
+	at := snmp.GetNext("dot1dBasePort")
 	l.Agent.Kill()
-	awaitUnserved(snmp)
+	snmp.AwaitUnserved()
 	l.Agent.Restart()
 	snmp.AwaitServed()
-	if next := snmp.GetNext(at.OID.String()); next.String() != "dot1qPvid.2=20" {
+	if next := snmp.GetNext(at.OID.String()); next.String() != "dot1dBasePort.2=2" {
 		t.Errorf("after %s comes %s", at, next)
 	}
 }
@@ -68,21 +68,14 @@ func TestAWalkResumesAfterTheAgentIsKilled(t *testing.T) {
 func TestSIGTERMEndsTheAgentCleanly(t *testing.T) {
 	t.Parallel()
 	l := newSwitch(t)
-	state := func() string {
-		return fmt.Sprint(l.VLANs(), l.FDB("br0"), l.Output("ip", "link"), l.Output("tc", "qdisc"))
-	}
-	before := state()
 	snmp := l.Start("--log-format", "json", "--log-level", "debug")
 	awaitAdvertised(t, snmp)
 	if status := l.Agent.Stop(); status != 0 {
 		t.Errorf("exit status %d", status)
 	}
-	awaitUnserved(snmp)
+	snmp.AwaitUnserved()
 	if advertised(snmp) {
 		t.Error("the agent is still in sysORTable")
-	}
-	if after := state(); after != before {
-		t.Errorf("running the agent changed the kernel from\n%s\nto\n%s", before, after)
 	}
 
 	l.Agent.AwaitLog("br0")
@@ -113,5 +106,31 @@ func TestCommandLine(t *testing.T) {
 		if status := l.Agent.Wait(); status <= 0 || !strings.Contains(l.Agent.Log(), "nonsense") {
 			t.Errorf("%s nonsense: exit status %d after %q", flag, status, l.Agent.Log())
 		}
+	}
+}
+
+func TestTheAgentWaitsForABridge(t *testing.T) {
+	t.Parallel()
+	for name, flags := range map[string][]string{"any": nil, "named": {"--bridge", "br0"}} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			l := lab.New(t)
+			l.Snmpd.Start()
+			l.Agent.Start(flags...)
+			snmp := l.Client(lab.V2c, "")
+			awaitAdvertised(t, snmp)
+			if flags != nil {
+				l.AddBridge("other")
+				l.Client(lab.V3, "other").AwaitServed()
+			}
+			snmp.WantWalk("dot1dBridge")
+
+			l.AddBridge("br0")
+			snmp.Await("dot1dBaseBridgeAddress.0="+l.Sysfs("br0/address"), "dot1dBaseNumPorts.0=0")
+			l.Run("ip link del br0")
+			snmp.AwaitUnserved()
+			l.AddBridge("br0")
+			snmp.Await("dot1dBaseBridgeAddress.0=" + l.Sysfs("br0/address"))
+		})
 	}
 }

@@ -2,4 +2,4 @@ package main
 
 import "github.com/spf13/cobra"
 
-func operatorCommands() []*cobra.Command { return nil }
+func operatorCommands() []*cobra.Command { return []*cobra.Command{snmpdConfigCommand()} }

@@ -123,7 +123,7 @@ func (s Settings) WithoutVLAN(vid VID) *Settings {
 		s.editPort(name, func(p *PortSettings) {
 			p.Tagged, p.Untagged = p.Tagged.With(vid, false), p.Untagged.With(vid, false)
 			p.Excluded, p.Forbidden = p.Excluded.With(vid, false), p.Forbidden.With(vid, false)
-			if valueOr(p.PVID, 0) == vid {
+			if lostWithIt := valueOr(p.PVID, 0) == 0 && p.LastPVID == vid; lostWithIt || valueOr(p.PVID, 0) == vid {
 				p.PVID = nil
 			}
 			if p.LastPVID == vid {

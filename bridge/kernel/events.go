@@ -132,6 +132,7 @@ func (m *Mirror) applyLink(l link, deleted bool) {
 	case l.family == unix.AF_BRIDGE:
 		m.state.putBridgeLink(l, time.Now())
 		m.counters.vlans.forget(l.ifIndex)
+		m.counters.transitions.forget(l.ifIndex)
 	case deleted:
 		m.state.removeLink(l.ifIndex)
 		m.fdb.disturbed = true

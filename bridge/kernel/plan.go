@@ -14,7 +14,7 @@ import (
 // VLANs first, and put into VLANs and opened last, so that no state on the way
 // forwards a frame that neither the old nor the new state would.
 func (m *Mirror) Plan(change bridge.Change) []bridge.Step {
-	var closing, leaving, tuning, joining, opening []bridge.Step
+	var closing, tuning, opening []bridge.Step
 	for i, after := range change.After.Ports {
 		before := change.Before.Ports[i]
 		enabling := bridge.Assign(after.Name+": enabled", before.Enabled, after.Enabled, func(enabled bool) error {
@@ -25,13 +25,11 @@ func (m *Mirror) Plan(change bridge.Change) []bridge.Step {
 		} else {
 			closing = append(closing, enabling...)
 		}
-		kept := withoutVLANs(before.Membership, before.Member.Minus(after.Member))
-		leaving = append(leaving, m.planMembership(after, before.Membership, kept)...)
-		joining = append(joining, m.planMembership(after, kept, after.Membership)...)
 		tuning = append(tuning, bridge.Assign(after.Name+": learning", before.Learning, after.Learning, func(on bool) error {
 			return m.setPortFlag(after.IfIndex, unix.IFLA_BRPORT_LEARNING, on)
 		})...)
 	}
+	leaving, joining := m.planVLANs(change)
 	return slices.Concat(closing, leaving, tuning, m.planAgeing(change), m.planSTP(change), joining, m.planEntries(change), opening)
 }
 

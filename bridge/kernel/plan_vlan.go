@@ -11,6 +11,30 @@ import (
 	"bridgemibd/bridge"
 )
 
+// planVLANs orders the ports' changes so that no state on the way forwards a frame that neither the
+// old nor the new state would. All ports leave VLANs, then change their tagging, and only then join.
+func (m *Mirror) planVLANs(change bridge.Change) (leaving, joining []bridge.Step) {
+	// widened are the VLANs whose frames will go somewhere new, or look new there.
+	var widened bridge.VLANSet
+	for i, port := range change.After.Ports {
+		widened = widened.Union(reflagged(change.Before.Ports[i].Membership, port.Membership))
+	}
+	var retagging []bridge.Step
+	for i, port := range change.After.Ports {
+		before, after := change.Before.Ports[i].Membership, port.Membership
+		left := withoutVLANs(before, before.Member.Minus(after.Member))
+		if left.PVID != after.PVID && (after.PVID == 0 || widened.Has(left.PVID)) {
+			left.PVID = 0
+		}
+		retagged := left
+		retagged.Untagged = after.Untagged.Intersect(left.Member)
+		leaving = append(leaving, m.planMembership(port, before, left)...)
+		retagging = append(retagging, m.planMembership(port, left, retagged)...)
+		joining = append(joining, m.planMembership(port, retagged, after)...)
+	}
+	return leaving, append(retagging, joining...)
+}
+
 func (m *Mirror) planMembership(port *bridge.Port, before, after bridge.Membership) []bridge.Step {
 	if before.Equal(after) {
 		return nil

@@ -49,7 +49,7 @@ func (l *Lifecycle[S, D, R]) status(state S, row R) rowStatus {
 }
 
 // RowStatus declares the status column of RFC 2579. The table's Rows need a Blank.
-func RowStatus[S State[D], D, R any](subID uint32, name string, lifecycle Lifecycle[S, D, R]) Field[S, D, R, int] {
+func RowStatus[S State[D], D, R any](subID uint32, name string, lifecycle Lifecycle[S, D, R]) *Field[S, D, R, int] {
 	field := Enum(subID, name, rowStatusLabels, func(state S, row R) int { return int(lifecycle.status(state, row)) })
 	field.column.lifecycle = &lifecycle
 	field.column.info.Writable, field.column.info.Retained = true, true

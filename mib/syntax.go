@@ -15,8 +15,8 @@ type Number interface {
 	~int | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64
 }
 
-func number[S, D, R any, T Number](wire agentx.Type, subID uint32, name string, get func(S, R) T) Field[S, D, R, T] {
-	return Field[S, D, R, T]{
+func number[S, D, R any, T Number](wire agentx.Type, subID uint32, name string, get func(S, R) T) *Field[S, D, R, T] {
+	return &Field[S, D, R, T]{
 		column: column[S, D, R]{
 			subID: subID,
 			info:  Object{Name: name, Type: wire},
@@ -38,27 +38,27 @@ func number[S, D, R any, T Number](wire agentx.Type, subID uint32, name string, 
 }
 
 // Integer declares an Integer32.
-func Integer[S State[D], D, R any, T Number](subID uint32, name string, get func(S, R) T) Field[S, D, R, T] {
+func Integer[S State[D], D, R any, T Number](subID uint32, name string, get func(S, R) T) *Field[S, D, R, T] {
 	return number[S, D](agentx.Integer, subID, name, get)
 }
 
 // Unsigned declares an Unsigned32 or a Gauge32.
-func Unsigned[S State[D], D, R any, T Number](subID uint32, name string, get func(S, R) T) Field[S, D, R, T] {
+func Unsigned[S State[D], D, R any, T Number](subID uint32, name string, get func(S, R) T) *Field[S, D, R, T] {
 	return number[S, D](agentx.Gauge32, subID, name, get)
 }
 
 // Counter32 declares a counter that shows the low 32 bits of its value.
-func Counter32[S State[D], D, R any, T Number](subID uint32, name string, get func(S, R) T) Field[S, D, R, T] {
+func Counter32[S State[D], D, R any, T Number](subID uint32, name string, get func(S, R) T) *Field[S, D, R, T] {
 	return number[S, D](agentx.Counter32, subID, name, get)
 }
 
 // Counter64 declares a 64-bit counter.
-func Counter64[S State[D], D, R any](subID uint32, name string, get func(S, R) uint64) Field[S, D, R, uint64] {
+func Counter64[S State[D], D, R any](subID uint32, name string, get func(S, R) uint64) *Field[S, D, R, uint64] {
 	return number[S, D](agentx.Counter64, subID, name, get)
 }
 
 // TimeTicks declares a time in hundredths of a second.
-func TimeTicks[S State[D], D, R any, T Number](subID uint32, name string, get func(S, R) T) Field[S, D, R, T] {
+func TimeTicks[S State[D], D, R any, T Number](subID uint32, name string, get func(S, R) T) *Field[S, D, R, T] {
 	return number[S, D](agentx.TimeTicks, subID, name, get)
 }
 
@@ -66,34 +66,34 @@ func TimeTicks[S State[D], D, R any, T Number](subID uint32, name string, get fu
 type Labels map[int64]string
 
 // Enum declares an enumerated INTEGER.
-func Enum[S State[D], D, R any, T Number](subID uint32, name string, labels Labels, get func(S, R) T) Field[S, D, R, T] {
+func Enum[S State[D], D, R any, T Number](subID uint32, name string, labels Labels, get func(S, R) T) *Field[S, D, R, T] {
 	field := Integer(subID, name, get)
 	field.column.info.Labels = labels
 	return field
 }
 
 // Switch declares an INTEGER whose value 1 means true and 2 false, with their labels.
-func Switch[S State[D], D, R any](subID uint32, name, on, off string, get func(S, R) bool) Field[S, D, R, bool] {
+func Switch[S State[D], D, R any](subID uint32, name, on, off string, get func(S, R) bool) *Field[S, D, R, bool] {
 	enum := Enum(subID, name, Labels{1: on, 2: off}, func(state S, row R) int {
 		if get(state, row) {
 			return 1
 		}
 		return 2
 	})
-	return Field[S, D, R, bool]{
+	return &Field[S, D, R, bool]{
 		column: enum.column,
 		decode: func(value agentx.Value) (bool, error) { return value.Number == 1, nil },
 	}
 }
 
 // Truth declares a TruthValue.
-func Truth[S State[D], D, R any](subID uint32, name string, get func(S, R) bool) Field[S, D, R, bool] {
+func Truth[S State[D], D, R any](subID uint32, name string, get func(S, R) bool) *Field[S, D, R, bool] {
 	return Switch(subID, name, "true", "false", get)
 }
 
 // Identifier declares a read-only OBJECT IDENTIFIER.
-func Identifier[S State[D], D, R any](subID uint32, name string, get func(S, R) agentx.OID) Field[S, D, R, agentx.OID] {
-	return Field[S, D, R, agentx.OID]{column: column[S, D, R]{
+func Identifier[S State[D], D, R any](subID uint32, name string, get func(S, R) agentx.OID) *Field[S, D, R, agentx.OID] {
+	return &Field[S, D, R, agentx.OID]{column: column[S, D, R]{
 		subID: subID,
 		info:  Object{Name: name, Type: agentx.ObjectIdentifier},
 		read: func(state S, row R, _ *buffers) agentx.Value {
@@ -114,8 +114,8 @@ type Convention[T any] struct {
 }
 
 // Octets declares an OCTET STRING.
-func Octets[S State[D], D, R, T any](subID uint32, name string, convention Convention[T], get func(S, R) T) Field[S, D, R, T] {
-	field := Field[S, D, R, T]{
+func Octets[S State[D], D, R, T any](subID uint32, name string, convention Convention[T], get func(S, R) T) *Field[S, D, R, T] {
+	field := &Field[S, D, R, T]{
 		column: column[S, D, R]{
 			subID: subID,
 			info:  Object{Name: name, Type: agentx.OctetString, formatOctets: convention.Format},
@@ -133,7 +133,7 @@ func Octets[S State[D], D, R, T any](subID uint32, name string, convention Conve
 }
 
 // MAC declares a MacAddress.
-func MAC[S State[D], D, R any, T ~[6]byte](subID uint32, name string, get func(S, R) T) Field[S, D, R, T] {
+func MAC[S State[D], D, R any, T ~[6]byte](subID uint32, name string, get func(S, R) T) *Field[S, D, R, T] {
 	return Octets(subID, name, Convention[T]{
 		Length: 6,
 		Append: func(out []byte, address T) []byte { return append(out, address[:]...) },
@@ -144,7 +144,7 @@ func MAC[S State[D], D, R any, T ~[6]byte](subID uint32, name string, get func(S
 
 // Text declares an SnmpAdminString. It is always shown quoted, so that no
 // value can pass for a log line or steer a terminal.
-func Text[S State[D], D, R any](subID uint32, name string, get func(S, R) string) Field[S, D, R, string] {
+func Text[S State[D], D, R any](subID uint32, name string, get func(S, R) string) *Field[S, D, R, string] {
 	return Octets(subID, name, Convention[string]{
 		Append: func(out []byte, text string) []byte { return append(out, text...) },
 		Parse: func(octets []byte) (string, error) {
@@ -158,7 +158,7 @@ func Text[S State[D], D, R any](subID uint32, name string, get func(S, R) string
 }
 
 // Bits declares read-only BITS of up to eight positions. Position 0 is 0x80.
-func Bits[S State[D], D, R any](subID uint32, name string, labels Labels, get func(S, R) uint8) Field[S, D, R, uint8] {
+func Bits[S State[D], D, R any](subID uint32, name string, labels Labels, get func(S, R) uint8) *Field[S, D, R, uint8] {
 	field := Octets(subID, name, Convention[uint8]{
 		Append: func(out []byte, bits uint8) []byte { return append(out, bits) },
 		Format: labels.formatBits,

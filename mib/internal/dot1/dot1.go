@@ -13,7 +13,7 @@ type (
 	Table            = mib.Table[*bridge.Bridge, *bridge.Draft]
 	Rows[R any]      = mib.Rows[*bridge.Bridge, R]
 	Lifecycle[R any] = mib.Lifecycle[*bridge.Bridge, *bridge.Draft, R]
-	Field[R, T any]  = mib.Field[*bridge.Bridge, *bridge.Draft, R, T]
+	Field[R, T any]  = *mib.Field[*bridge.Bridge, *bridge.Draft, R, T]
 )
 
 // The subtrees that the modules hang from.

@@ -50,11 +50,13 @@ type Bridge struct {
 	// These come from other holders of bridge state, and are nil where those know nothing.
 	Campus        *Campus
 	Filters       *Filters
-	Queues        *Queues
+	Queues        Queues
 	Registrations *Registrations
 
 	portPositions map[int32]int
 	vlans         *vlanSummary
+	// reclassified is set in a draft only: the ports whose handling of priorities or protocols it writes.
+	reclassified PortNames
 }
 
 // PortNumber is a port's number as managers see it. 0 means no port.

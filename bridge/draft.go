@@ -9,8 +9,9 @@ type Draft struct {
 	settings *Settings
 	restored *Scope
 
-	vlans  vlanEdits
-	static staticEdits
+	vlans   vlanEdits
+	static  staticEdits
+	classes map[string]classEdit
 }
 
 // Draft starts a change.

@@ -3,24 +3,20 @@ package kernel
 import (
 	"cmp"
 	"slices"
-	"sync"
-	"time"
 
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/recent"
 )
-
-// counterMaxAge leaves room within the promised second for the answer's way to the manager.
-const counterMaxAge = 900 * time.Millisecond
 
 // counters is a bridge.Counters that asks the kernel about one port at a time.
 // It has a socket of its own, so that it never queues behind a dump.
 type counters struct {
 	socket      *socket
-	frames      recent[bridge.Frames]
-	transitions recent[uint64]
-	vlans       recent[[]vlanFrames]
+	frames      recent.Values[bridge.Frames]
+	transitions recent.Values[uint64]
+	vlans       recent.Values[[]vlanFrames]
 }
 
 type vlanFrames struct {
@@ -28,50 +24,16 @@ type vlanFrames struct {
 	frames bridge.Frames
 }
 
-// recent remembers a value for each port, and forgets them all when the oldest is too old.
-type recent[T any] struct {
-	mu     sync.Mutex
-	since  time.Time
-	values map[int32]T
-}
-
-func (r *recent[T]) get(ifIndex int32, fetch func(int32) (T, error)) (T, bool) {
-	r.mu.Lock()
-	if time.Since(r.since) > counterMaxAge {
-		r.since, r.values = time.Now(), map[int32]T{}
-	}
-	values := r.values
-	value, known := values[ifIndex]
-	r.mu.Unlock()
-	if known {
-		return value, true
-	}
-	value, err := fetch(ifIndex)
-	if err != nil {
-		return value, false
-	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	values[ifIndex] = value
-	return value, true
-}
-
-func (r *recent[T]) forget(ifIndex int32) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	delete(r.values, ifIndex)
-}
-
 func (c *counters) PortFrames(ifIndex int32) (bridge.Frames, bool) {
-	return c.frames.get(ifIndex, c.fetchFrames)
+	return c.frames.Get(ifIndex, c.fetchFrames)
 }
 
 func (c *counters) ForwardTransitions(ifIndex int32) (uint64, bool) {
-	return c.transitions.get(ifIndex, c.fetchTransitions)
+	return c.transitions.Get(ifIndex, c.fetchTransitions)
 }
 
 func (c *counters) VLANFrames(ifIndex int32, vid bridge.VID) (bridge.Frames, bool) {
-	vlans, _ := c.vlans.get(ifIndex, c.fetchVLANs)
+	vlans, _ := c.vlans.Get(ifIndex, c.fetchVLANs)
 	at, found := slices.BinarySearchFunc(vlans, vid, func(v vlanFrames, vid bridge.VID) int { return cmp.Compare(v.vid, vid) })
 	if !found {
 		return bridge.Frames{}, false

@@ -131,8 +131,8 @@ func (m *Mirror) applyLink(l link, deleted bool) {
 		}
 	case l.family == unix.AF_BRIDGE:
 		m.state.putBridgeLink(l, time.Now())
-		m.counters.vlans.forget(l.ifIndex)
-		m.counters.transitions.forget(l.ifIndex)
+		m.counters.vlans.Forget(l.ifIndex)
+		m.counters.transitions.Forget(l.ifIndex)
 	case deleted:
 		m.state.removeLink(l.ifIndex)
 		m.fdb.disturbed = true
@@ -157,5 +157,5 @@ func (m *Mirror) applyVLANs(ifIndex int32, ranges []vlanRange, deleted bool) {
 		}
 		return withVLANs(before, ranges)
 	})
-	m.counters.vlans.forget(ifIndex)
+	m.counters.vlans.Forget(ifIndex)
 }

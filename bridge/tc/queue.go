@@ -1,0 +1,72 @@
+package tc
+
+import (
+	"errors"
+
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+
+	"bridgemibd/bridge"
+)
+
+// ownHandle marks the agent's root qdisc, which tc shows as "prio b1b:".
+const ownHandle = 0xb1b << 16
+
+const loopbackIfIndex = 1
+
+// kernelHasPrio asks for a prio qdisc with no options. That always fails before
+// anything is replaced, and the error tells whether the kernel knows the kind.
+func kernelHasPrio() bool {
+	header := nl.TcMsg{Ifindex: loopbackIfIndex, Parent: rootParent, Handle: ownHandle + 1<<16}
+	return errors.Is(command(unix.RTM_NEWQDISC, unix.NLM_F_CREATE|unix.NLM_F_REPLACE, header, kindAttribute("prio")), unix.EINVAL)
+}
+
+func readQueue(ifIndex int32) (bridge.Queue, error) {
+	root, found, err := getQdisc(ifIndex, rootParent)
+	if !found {
+		return bridge.Queue{TrafficClasses: bridge.OneClass}, err
+	}
+	return decodeQueue(root), nil
+}
+
+func decodeQueue(root object) bridge.Queue {
+	queue := bridge.Queue{TrafficClasses: bridge.OneClass}
+	// The kernel's default qdisc has no handle, and comes back when ours is removed.
+	if root.Handle != 0 && (root.Handle != ownHandle || root.kind() != "prio") {
+		queue.Foreign = root.kind()
+	}
+	var count int
+	var classOf func(priority int) int
+	switch options := root.attributes[nl.TCA_OPTIONS]; {
+	case root.kind() == "prio" && len(options) >= nl.SizeofTcPrioMap:
+		prio := nl.DeserializeTcPrioMap(options)
+		count = min(int(prio.Bands), len(queue.Of))
+		classOf = func(priority int) int { return count - 1 - int(prio.Priomap[priority]) }
+	case root.kind() == "mqprio" && len(options) > len(queue.Of): // struct tc_mqprio_qopt
+		count = min(int(options[0]), len(queue.Of))
+		classOf = func(priority int) int { return int(options[1+priority]) }
+	}
+	if count > 1 {
+		queue.Count = uint8(count)
+		for priority := range queue.Of {
+			queue.Of[priority] = uint8(min(max(classOf(priority), 0), count-1))
+		}
+	}
+	return queue
+}
+
+func writeQueue(ifIndex int32, classes bridge.TrafficClasses) error {
+	header := nl.TcMsg{Ifindex: ifIndex, Parent: rootParent, Handle: ownHandle}
+	if classes == bridge.OneClass {
+		return command(unix.RTM_DELQDISC, 0, header)
+	}
+	prio := nl.TcPrioMap{Bands: int32(classes.Count)}
+	for priority := range prio.Priomap {
+		class := classes.Of[0] // for the kernel's priorities 8 to 15
+		if priority < len(classes.Of) {
+			class = classes.Of[priority]
+		}
+		prio.Priomap[priority] = classes.Count - 1 - class
+	}
+	return create(unix.RTM_NEWQDISC, header, "sch_prio", kindAttribute("prio"), nl.NewRtAttr(nl.TCA_OPTIONS, prio.Serialize()))
+}

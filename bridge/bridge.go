@@ -37,6 +37,8 @@ type Bridge struct {
 	GroupLimit uint32
 	Groups     *Groups
 	Routers    []Router
+	// UnsnoopedVLANs are left out by a bridge that snoops per VLAN.
+	UnsnoopedVLANs VLANSet
 
 	FDB *FDB
 	// HideOwnAddresses leaves the switch's own addresses out of SeekEntry and SeekAddress.

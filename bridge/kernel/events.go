@@ -139,6 +139,7 @@ func (m *Mirror) applyLink(l link, deleted bool) {
 	case l.bridge != nil:
 		b := m.state.bridgeAt(l.ifIndex)
 		before := b.link.bridge
+		m.routersChanged = m.routersChanged || b.snoopsPerVLAN() || l.bridge.snoopsPerVLAN
 		m.state.putLink(l, time.Now())
 		if before == nil {
 			m.newBridges = append(m.newBridges, l.ifIndex)
@@ -157,5 +158,10 @@ func (m *Mirror) applyVLANs(ifIndex int32, ranges []vlanRange, deleted bool) {
 		}
 		return withVLANs(before, ranges)
 	})
+<<<<<<< ours
 	m.counters.vlans.Forget(ifIndex)
+=======
+	m.counters.vlans.forget(ifIndex)
+	m.noteVLANSnooping(ifIndex)
+>>>>>>> theirs
 }

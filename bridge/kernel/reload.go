@@ -109,5 +109,5 @@ func (m *Mirror) reloadMulticast() error {
 			b.routers = append(b.routers, part.routers...)
 		}
 	}
-	return nil
+	return m.reloadVLANSnooping()
 }

@@ -36,7 +36,7 @@ func (b *bridgeState) snapshot(numbering Numbering, counters bridge.Counters) *b
 	next.Up = b.link.flags&unix.IFF_UP != 0
 	next.VLANAware, next.OwnVLANs = info.vlanAware, b.own.Member
 	next.CountsVLANs = info.vlanAware && info.vlanStats && info.vlanStatsPerPort
-	next.Snooping, next.Routers = info.snooping, b.routers
+	next.Snooping, next.UnsnoopedVLANs, next.Routers = info.snooping, b.unsnooped, b.routers
 	next.TagType, next.GroupLimit, next.SnoopsPerVLAN = info.tagType, info.groupLimit, info.snoopsPerVLAN
 	next.Counters = counters
 	next.AgeingTime = b.stp.ageingTime

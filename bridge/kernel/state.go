@@ -32,6 +32,8 @@ type bridgeState struct {
 	fdb     *bridge.FDB
 	groups  *bridge.Groups
 	routers []bridge.Router
+	// unsnooped are the VLANs in which snooping is turned off.
+	unsnooped bridge.VLANSet
 	// portsStale asks the next poll to read the ports, whose designated bridge changes with no event.
 	portsStale bool
 

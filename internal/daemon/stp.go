@@ -38,15 +38,19 @@ var treeNotifications = [treeEventCount]struct {
 	oid  agentx.OID
 }{newRoot: {"newRoot", dot1d.NewRoot}, topologyChange: {"topologyChange", dot1d.TopologyChange}}
 
-// notify sends a notification once, in the default context if the bridge is served there.
 func (d *daemon) notify(b *bridge.Bridge, event treeEvent) {
-	snmpContext, notification := b.Name, treeNotifications[event]
+	d.sendNotification(b, treeNotifications[event].name, treeNotifications[event].oid)
+}
+
+// sendNotification sends it once, in the default context if the bridge is served there.
+func (d *daemon) sendNotification(b *bridge.Bridge, name string, oid agentx.OID) {
+	snmpContext := b.Name
 	if chosen := d.views.get(""); chosen != nil && chosen.IfIndex == b.IfIndex {
 		snmpContext = ""
 	}
-	if err := d.subagent.Notify(snmpContext, notification.oid, dot1d.Sender(b.Address)); err != nil {
-		d.log.Warn("notification lost", "bridge", b.Name, "notification", notification.name, "error", err)
+	if err := d.subagent.Notify(snmpContext, oid, dot1d.Sender(b.Address)); err != nil {
+		d.log.Warn("notification lost", "bridge", b.Name, "notification", name, "error", err)
 	} else {
-		d.log.Info("notifying", "bridge", b.Name, "notification", notification.name)
+		d.log.Info("notifying", "bridge", b.Name, "notification", name)
 	}
 }

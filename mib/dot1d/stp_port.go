@@ -18,7 +18,7 @@ var stpPortTable = mib.NewTable(dot1dStp.Sub(15, 1), dot1.TreePorts,
 		Note("Four times the kernel's value, so a multiple of 4; a multiple of 16 under mstpd."),
 	mib.Enum(3, "dot1dStpPortState", portStates, portState).From(treeOwner).Note("RSTP's discarding reads blocking(2)."),
 	mib.Switch(4, "dot1dStpPortEnable", "enabled", "disabled", func(_ *bridge.Bridge, p *bridge.Port) bool { return p.Enabled }).
-		Writable(setPortEnabled).Note("The device's administrative state, as in ifAdminStatus."),
+		Writable(setPortEnabled).Check((*bridge.Draft).CheckPortEnabled).Note("The device's administrative state, as in ifAdminStatus."),
 	pathCost(5, "dot1dStpPortPathCost", math.MaxUint16),
 	mib.Octets(6, "dot1dStpPortDesignatedRoot", dot1.BridgeID, func(_ *bridge.Bridge, p *bridge.Port) bridge.ID { return p.STP.DesignatedRoot }).From(treeOwner),
 	mib.Integer(7, "dot1dStpPortDesignatedCost", func(_ *bridge.Bridge, p *bridge.Port) uint32 { return min(p.STP.DesignatedCost, math.MaxInt32) }).From(treeOwner),

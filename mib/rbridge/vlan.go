@@ -18,8 +18,8 @@ var vlanTable = mib.NewTable(rbridgeVlan.Sub(1, 1), dot1.VLANs("rbridgeVlanIndex
 
 var snoopingModes = mib.Labels{1: "notSupported", 2: "ipv4", 3: "ipv6", 4: "ipv4v6"}
 
-func snoopingMode(b *bridge.Bridge, _ bridge.VID) int {
-	if b.Snooping {
+func snoopingMode(b *bridge.Bridge, vid bridge.VID) int {
+	if b.Snooping && !b.UnsnoopedVLANs.Has(vid) {
 		return 4
 	}
 	return 1

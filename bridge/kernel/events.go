@@ -158,10 +158,6 @@ func (m *Mirror) applyVLANs(ifIndex int32, ranges []vlanRange, deleted bool) {
 		}
 		return withVLANs(before, ranges)
 	})
-<<<<<<< ours
 	m.counters.vlans.Forget(ifIndex)
-=======
-	m.counters.vlans.forget(ifIndex)
 	m.noteVLANSnooping(ifIndex)
->>>>>>> theirs
 }

@@ -44,6 +44,7 @@ type registrar struct {
 // keepRegistered returns when the session ends, or with what should end it.
 func (s *Subagent) keepRegistered(session *session) error {
 	r := registrar{session, s.config.Subtrees, s.config.Logger, map[registration]Status{}}
+	defer s.registered.Store(nil)
 	if err := r.add("", false); err != nil {
 		return err
 	}
@@ -55,6 +56,7 @@ func (s *Subagent) keepRegistered(session *session) error {
 		if err := r.update(*s.contexts.Load(), retrying); err != nil {
 			return err
 		}
+		s.registered.Store(new(r.accepted("")))
 		if !r.anyRefused() {
 			retry, delay = nil, minRegisterDelay
 		} else if retry == nil {
@@ -142,6 +144,15 @@ func (r *registrar) report(context string, subtree OID, status Status) {
 	default:
 		log.Warn(fmt.Sprintf("snmpd refused a subtree (%s); see its log (retrying)", status))
 	}
+}
+
+func (r *registrar) accepted(context string) (subtrees []OID) {
+	for i, subtree := range r.subtrees {
+		if r.answers[registration{context, i}] == NoError {
+			subtrees = append(subtrees, subtree)
+		}
+	}
+	return subtrees
 }
 
 func (r *registrar) anyRefused() bool {

@@ -55,6 +55,7 @@ type Subagent struct {
 	contexts        atomic.Pointer[[]string] // sorted, the default one first
 	contextsChanged chan struct{}
 	notifications   atomic.Pointer[chan notification] // nil between sessions
+	registered      atomic.Pointer[[]OID]             // nil between sessions
 }
 
 // NewSubagent returns a Subagent that does nothing until Run.
@@ -156,6 +157,15 @@ func (s *Subagent) SetContexts(names []string) {
 // the master started or no master has been seen. The result for an instant is
 // fixed for a session. It takes no lock.
 func (s *Subagent) Uptime(at time.Time) uint32 { return s.clock.ticks(at) }
+
+// Registered returns the subtrees that the master has accepted in the default
+// context. Between sessions there are none.
+func (s *Subagent) Registered() []OID {
+	if subtrees := s.registered.Load(); subtrees != nil {
+		return slices.Clone(*subtrees)
+	}
+	return nil
+}
 
 // Stalled returns how long the Handler has been at work on the current
 // request, or 0 if there is none.

@@ -28,6 +28,7 @@ type Request struct {
 	Diff   *DiffRequest   `json:",omitzero"`
 	Forget *ForgetRequest `json:",omitzero"`
 	Walk   *WalkRequest   `json:",omitzero"`
+	Status bool           `json:",omitzero"`
 }
 
 // Response has the field that goes with the request.
@@ -35,6 +36,7 @@ type Response struct {
 	Error       string        `json:",omitzero"`
 	Differences []Difference  `json:",omitzero"`
 	Walk        *WalkResponse `json:",omitzero"`
+	Status      *Status       `json:",omitzero"`
 }
 
 func (r Request) writes() bool { return r.Forget != nil }
@@ -45,6 +47,8 @@ func (d *daemon) answer(ctx context.Context, request Request) (response Response
 		response.Differences, err = d.diff(ctx, *request.Diff)
 	case request.Forget != nil:
 		err = d.forget(ctx, *request.Forget)
+	case request.Status:
+		response.Status = d.status()
 	case request.Walk != nil:
 		response.Walk, err = d.walk(ctx, *request.Walk)
 	default:

@@ -35,6 +35,6 @@ kernel_pvid() { bridge vlan show dev "$1" | grep -oE '[0-9]+ PVID' | cut -d ' ' 
 
 # snmp TOOL ARG...: as the user whom the README made.
 # shellcheck disable=SC2046 # several options
-snmp() { "$1" -Oqv $(cat /home/newcomer/v3) "${@:2}"; }
+snmp() { "$1" -Oqv -t 20 $(cat /home/newcomer/v3) "${@:2}"; }
 
 pvid=1.3.6.1.2.1.17.7.1.4.5.1.1

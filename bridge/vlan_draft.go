@@ -126,7 +126,7 @@ func (d *Draft) CheckUntagged(vid VID) error {
 func (d *Draft) CheckPVID(port *Port) error {
 	vid := d.vlans.pvid[port.Name]
 	switch {
-	case d.keepsNominalPVID(port):
+	case d.keepsNominalPVID(port) && !d.vlans.destroyed.Has(vid):
 		return nil
 	case !d.after.StaticVLANs().Has(vid):
 		return fmt.Errorf("there is no VLAN %d; create it first", vid)

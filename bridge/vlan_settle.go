@@ -28,6 +28,10 @@ func (d *Draft) settleVLANs() {
 			retain := changed.Union(listed.Intersect(retained.member().Union(retained.Excluded)))
 			pvid := d.settlePVID(old, port, retained, after.Member.Intersect(suspended))
 			retained.retain(retain.With(pvid, true), after)
+			// A local command has replaced the retained PVID. Its VLAN's going must not take the new one.
+			if was := valueOr(d.before.Settings.Ports[port.Name].PVID, 0); port.PVID != 0 && was != 0 && valueOr(retained.PVID, 0) == 0 {
+				retained.PVID, retained.LastPVID = nil, 0
+			}
 		})
 	}
 }

@@ -30,13 +30,32 @@ func (b *Bridge) uses(vid VID) bool { return b.VLANAware == (vid != 0) }
 
 // SeekEntry returns the first entry, by database and then address, that is not below the given pair.
 func (b *Bridge) SeekEntry(id DatabaseID, from MAC) (Entry, bool) {
-	return b.seekByVLAN(id, from, &b.FDB.hosts, b.ownEntries())
+	entry, found := b.seekByVLAN(id, from, &b.FDB.hosts, b.ownEntries())
+	if ruled, there := b.seekByVLAN(id, from, &b.filters().index.hosts, &noEntries); there {
+		return earlierEntry(entry, found, ruled, vlanFirst), true
+	}
+	return entry, found
 }
 
 // SeekAddress returns the entry of the first address that is not below from.
 // For an address in several VLANs that is the lowest VLAN's.
 func (b *Bridge) SeekAddress(from MAC) (Entry, bool) {
-	return b.seekByAddress(from, &b.FDB.hosts, b.ownEntries())
+	entry, found := b.seekByAddress(from, &b.FDB.hosts, b.ownEntries())
+	if ruled, there := b.seekByAddress(from, &b.filters().index.hosts, &noEntries); there {
+		return earlierEntry(entry, found, ruled, addressFirst), true
+	}
+	return entry, found
+}
+
+// earlierEntry merges in an address that rules cover. That is static, and has no port until it is learned.
+func earlierEntry(entry Entry, found bool, ruled Entry, order func(VID, MAC) uint64) Entry {
+	switch at, ruledAt := order(entry.VID, entry.Address), order(ruled.VID, ruled.Address); {
+	case !found || ruledAt < at:
+		return ruled
+	case ruledAt == at && entry.Kind == Learned:
+		entry.Kind = Static
+	}
+	return entry
 }
 
 var noEntries orderedEntries

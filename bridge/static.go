@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 )
@@ -13,7 +14,7 @@ type Lifetime uint8
 const (
 	// Permanent entries are retained.
 	Permanent Lifetime = iota
-	// UntilReset entries live in the kernel alone.
+	// UntilReset entries last as long as the bridge device.
 	UntilReset
 	// UntilTimeout entries age like learned ones.
 	UntilTimeout
@@ -26,24 +27,34 @@ type StaticKey struct {
 	// VID is 0 on a bridge that is not VLAN-aware.
 	VID     VID `json:"vlan,omitzero"`
 	Address MAC `json:"address"`
+	// ReceivePort is empty in the general entry, which covers the ports that have none of their own.
+	ReceivePort string `json:"receivePort,omitzero"`
 }
 
+func (k StaticKey) general() StaticKey { return StaticKey{VID: k.VID, Address: k.Address} }
+
 func (k StaticKey) compare(other StaticKey) int {
-	return cmp.Compare(vlanFirst(k.VID, k.Address), vlanFirst(other.VID, other.Address))
+	return cmp.Or(cmp.Compare(vlanFirst(k.VID, k.Address), vlanFirst(other.VID, other.Address)), cmp.Compare(k.ReceivePort, other.ReceivePort))
 }
 
 func (k StaticKey) String() string {
-	if k.VID == 0 {
-		return k.Address.String()
+	text := k.Address.String()
+	if k.VID != 0 {
+		text += fmt.Sprintf(" in VLAN %d", k.VID)
 	}
-	return fmt.Sprintf("%v in VLAN %d", k.Address, k.VID)
+	if k.ReceivePort != "" {
+		text += " from " + k.ReceivePort
+	}
+	return text
 }
 
 // StaticEntry says where frames for an address may go.
 type StaticEntry struct {
 	StaticKey
-	Ports    []string `json:"ports"`
-	Lifetime Lifetime `json:"-"`
+	Ports []string `json:"ports"`
+	// Forbidden ports do not get a group even if they ask for it.
+	Forbidden []string `json:"forbidden,omitempty"`
+	Lifetime  Lifetime `json:"-"`
 }
 
 // StaticSettings are the permanent static entries.
@@ -57,20 +68,44 @@ func (s StaticSettings) get(key StaticKey) (StaticEntry, bool) {
 }
 
 func (s StaticSettings) with(entry StaticEntry) StaticSettings {
-	changed := append(s.without(func(e StaticEntry) bool { return e.StaticKey == entry.StaticKey }), entry)
+	changed := append(s.withoutKey(entry.StaticKey), entry)
 	slices.SortFunc(changed, func(a, b StaticEntry) int { return a.compare(b.StaticKey) })
 	return changed
 }
 
 func (s StaticSettings) without(drop func(StaticEntry) bool) StaticSettings {
+	if !slices.ContainsFunc(s, drop) {
+		return slices.Clip(s)
+	}
 	if kept := slices.DeleteFunc(slices.Clone(s), drop); len(kept) > 0 {
 		return kept
 	}
 	return nil
 }
 
+func (s StaticSettings) withoutKey(key StaticKey) StaticSettings {
+	return s.without(func(e StaticEntry) bool { return e.StaticKey == key })
+}
+
+// withoutPort drops the entries that are about this port alone, and takes it out of the others.
 func (s StaticSettings) withoutPort(name string) StaticSettings {
-	return s.without(func(e StaticEntry) bool { return slices.Contains(e.Ports, name) })
+	kept := slices.Clone(s.without(func(e StaticEntry) bool {
+		return e.ReceivePort == name || slices.Equal(e.Ports, []string{name})
+	}))
+	for i, e := range kept {
+		kept[i].Ports = append([]string{}, withoutName(e.Ports, name)...)
+		kept[i].Forbidden = withoutName(e.Forbidden, name)
+	}
+	return kept
+}
+
+func withoutName(names []string, name string) (kept []string) {
+	for _, other := range names {
+		if other != name {
+			kept = append(kept, other)
+		}
+	}
+	return kept
 }
 
 func (s StaticSettings) withoutVLAN(vid VID) StaticSettings {
@@ -80,69 +115,48 @@ func (s StaticSettings) withoutVLAN(vid VID) StaticSettings {
 func (s StaticSettings) validate() error {
 	seen := make(map[StaticKey]bool, len(s))
 	for _, entry := range s {
-		if entry.VID > MaxVID || !entry.Address.IsHost() || len(entry.Ports) != 1 || seen[entry.StaticKey] {
-			return fmt.Errorf("static entry %v: it must be unique, with a unicast address, a VLAN up to 4094 and one port", entry.StaticKey)
+		err := cmp.Or(entry.Address.CheckStatic(), checkDisjoint(entry.Ports, entry.Forbidden))
+		switch {
+		case entry.VID > MaxVID || seen[entry.StaticKey]:
+			err = errors.New("it must be unique, with a VLAN up to 4094")
+		case entry.Ports == nil:
+			err = errors.New(`it must have "ports"; [] blocks the address`)
+		case len(entry.Forbidden) > 0 && !entry.Address.IsGroup():
+			err = errors.New("only a group has forbidden ports")
+		}
+		if err != nil {
+			return fmt.Errorf("static entry %v: %w", entry.StaticKey, err)
 		}
 		seen[entry.StaticKey] = true
 	}
 	return nil
 }
 
-// SeekStatic returns the first static entry, by database and then address, that is not below the given pair.
-func (b *Bridge) SeekStatic(id DatabaseID, from MAC) (StaticEntry, bool) {
-	return b.asStatic(b.seekByVLAN(id, from, &b.FDB.configured, &noEntries))
-}
-
-// SeekStaticAddress is SeekAddress for static entries.
-func (b *Bridge) SeekStaticAddress(from MAC) (StaticEntry, bool) {
-	return b.asStatic(b.seekByAddress(from, &b.FDB.configured, &noEntries))
-}
-
-func (b *Bridge) asStatic(entry Entry, found bool) (StaticEntry, bool) {
-	if !found {
-		return StaticEntry{}, false
+func checkDisjoint(ports, forbidden []string) error {
+	for _, name := range forbidden {
+		if slices.Contains(ports, name) {
+			return fmt.Errorf("%s cannot be both listed and forbidden", name)
+		}
 	}
-	static := StaticEntry{StaticKey: StaticKey{VID: entry.VID, Address: entry.Address}, Lifetime: UntilReset}
-	if port := b.PortByIfIndex(entry.IfIndex); port != nil {
-		static.Ports = []string{port.Name}
-	}
-	if entry.Kind == Expiring {
-		static.Lifetime = UntilTimeout
-	} else if retained, found := b.Settings.Static.get(static.StaticKey); found && slices.Equal(retained.Ports, static.Ports) {
-		static.Lifetime = Permanent
-	}
-	return static, true
+	return nil
 }
 
 // NewStaticEntry returns an entry with the MIB's defaults: permanent, and to every port.
 func (b *Bridge) NewStaticEntry(key StaticKey) StaticEntry {
-	entry := StaticEntry{StaticKey: key}
+	entry := StaticEntry{StaticKey: key, Ports: []string{}}
 	for _, port := range b.Ports {
 		entry.Ports = append(entry.Ports, port.Name)
 	}
 	return entry
 }
 
-// FilterSettings are a bridge's rules for groups that have no entry of their own.
-type FilterSettings struct{}
-
-// Filters is the state of the filtering that the kernel's bridge cannot do by itself.
-type Filters struct{ registered *GroupRegistrations }
-
-// FiltersByReceivePort reports whether static entries can depend on the receive port.
-func (*Bridge) FiltersByReceivePort() bool { return false }
-
-// ForbidsGroup reports whether management keeps a port from registering for a group.
-func (*Bridge) ForbidsGroup(*Port, VID, MAC) bool { return false }
-
-// HasStaticGroup reports whether a group has a static entry.
-func (*Bridge) HasStaticGroup(VID, MAC) bool { return false }
-
 func staticExtension() extension {
 	return extension{
-		validate:   func(s *Settings) error { return s.Static.validate() },
-		forgetPort: func(s *Settings, name string) { s.Static = s.Static.withoutPort(name) },
-		forgetVLAN: func(s *Settings, vid VID) { s.Static = s.Static.withoutVLAN(vid) },
+		validate: func(s *Settings) error { return cmp.Or(s.Static.validate(), s.Filter.validate()) },
+		forgetPort: func(s *Settings, name string) {
+			s.Static, s.Filter = s.Static.withoutPort(name), s.Filter.withoutPort(name)
+		},
+		forgetVLAN: func(s *Settings, vid VID) { s.Static, s.Filter = s.Static.withoutVLAN(vid), without(s.Filter, vid) },
 		settle:     (*Draft).settleStatic,
 		restore:    (*Draft).restoreStatic,
 	}

@@ -21,8 +21,12 @@ func (m *Mirror) planEntries(change bridge.Change) []bridge.Step {
 		if port := change.After.PortByIfIndex(entry.IfIndex); port != nil && c.After != nil {
 			what = port.Name + ": add"
 		}
+		kind := "static"
+		if entry.Kind == bridge.Learned {
+			kind = "learned"
+		}
 		steps = append(steps, bridge.Step{
-			What: fmt.Sprintf("%s static entry %v", what, bridge.StaticKey{VID: entry.VID, Address: entry.Address}),
+			What: fmt.Sprintf("%s %s entry %v", what, kind, bridge.StaticKey{VID: entry.VID, Address: entry.Address}),
 			Do:   func() error { return m.replaceEntry(master, c.Before, c.After) },
 			Undo: func() error {
 				err := m.replaceEntry(master, c.After, c.Before)
@@ -42,7 +46,7 @@ func (m *Mirror) replaceEntry(master int32, from, to *bridge.Entry) error {
 	if event.deleted {
 		kind, flags = unix.RTM_DELNEIGH, 0
 	}
-	if err := m.commands.execute(entryRequest(kind, flags, event.Entry), nil); err != nil && !(event.deleted && errors.Is(err, unix.ENOENT)) {
+	if err := m.commands.execute(entryRequest(kind, flags, event.Entry), nil); err != nil && (!event.deleted || !errors.Is(err, unix.ENOENT)) {
 		return err
 	}
 	// The entry's event could be lost in an overflow, and the dump that mends that comes too late for the next GET.

@@ -2,10 +2,27 @@ package nft
 
 import (
 	"bytes"
+	"maps"
+	"reflect"
 	"slices"
 
 	"github.com/google/nftables"
 )
+
+// Equal reports whether two wanted tables are the same.
+func (t Table) Equal(other Table) bool {
+	return t.Name() == other.Name() && reflect.DeepEqual(t.Chains, other.Chains) &&
+		slices.EqualFunc(t.Sets, other.Sets, func(a, b *Set) bool { return a.name == b.name && maps.Equal(a.keys, b.keys) })
+}
+
+// Missing reports whether the table is wanted and the kernel has none of its name. It costs less than Installed.
+func (t Table) Missing() (missing bool, err error) {
+	err = t.session(func(_ *nftables.Conn, existing *nftables.Table) error {
+		missing = existing == nil && len(t.Chains) > 0
+		return nil
+	})
+	return missing, err
+}
 
 // Installed reports whether the kernel's table equals t, whichever process installed it.
 func (t Table) Installed() (bool, error) {

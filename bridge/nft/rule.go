@@ -53,6 +53,10 @@ var (
 	EtherType = header(12, nftables.TypeEtherType)
 	Tag       = header(14, nftables.TypeEtherType)
 	InnerType = header(16, nftables.TypeEtherType)
+
+	// IPProtocol and MessageType are one octet each. The latter is the first of an IGMP or ICMP message.
+	IPProtocol  = meta(expr.MetaKeyL4PROTO, nftables.TypeInetProto)
+	MessageType = payload(expr.PayloadBaseTransportHeader, 0, nftables.TypeICMPType)
 )
 
 const (
@@ -67,8 +71,12 @@ func meta(key expr.MetaKey, datatype nftables.SetDatatype) Field {
 }
 
 func header(offset uint32, datatype nftables.SetDatatype) Field {
+	return payload(expr.PayloadBaseLLHeader, offset, datatype)
+}
+
+func payload(base expr.PayloadBase, offset uint32, datatype nftables.SetDatatype) Field {
 	return Field{datatype, binaryutil.BigEndian, func(register uint32) Term {
-		return Term{&expr.Payload{DestRegister: register, Base: expr.PayloadBaseLLHeader, Offset: offset, Len: datatype.Bytes}}
+		return Term{&expr.Payload{DestRegister: register, Base: base, Offset: offset, Len: datatype.Bytes}}
 	}}
 }
 

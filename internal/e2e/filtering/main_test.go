@@ -6,4 +6,4 @@ import (
 	"bridgemibd/internal/lab"
 )
 
-func TestMain(m *testing.M) { lab.Main(m) }
+func TestMain(m *testing.M) { lab.MainWith(m, lab.PlainBridge) }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"bridgemibd/bridge"
@@ -72,15 +73,31 @@ func TestRegistrations(t *testing.T) {
 	}
 }
 
-func TestRulesAreRefusedWithoutNftables(t *testing.T) {
-	enforcer := New(t.TempDir())
-	enforcer.unsupported = true
+// planHosts plans a SET of so many hosts on two ports each.
+func planHosts(enforcer *Enforcer, count int) (*bridge.Bridge, error) {
 	b := threePorts(bridge.Settings{}, 4096)
 	b.IfIndex, b.Filters = 9, nil
 	enforcer.Overlay(b)
 	after := *b
-	after.Settings = &bridge.Settings{Static: bridge.StaticSettings{{StaticKey: bridge.StaticKey{Address: bridge.MAC{2}}, Ports: []string{}}}}
-	if _, err := enforcer.Plan(&kernel.Mirror{}, bridge.Change{Before: b, After: &after}); !errors.Is(err, nft.ErrUnsupported) || b.FiltersByReceivePort() {
+	after.Settings = &bridge.Settings{}
+	for i := range count {
+		key := bridge.StaticKey{Address: bridge.MAC{2, 0, 0, 0, byte(i >> 8), byte(i)}}
+		after.Settings.Static = append(after.Settings.Static, bridge.StaticEntry{StaticKey: key, Ports: []string{"p1", "p2"}})
+	}
+	_, err := enforcer.Plan(&kernel.Mirror{}, bridge.Change{Before: b, After: &after})
+	return b, err
+}
+
+func TestRulesAreRefusedWithoutNftables(t *testing.T) {
+	enforcer := New(t.TempDir())
+	enforcer.unsupported = true
+	if b, err := planHosts(enforcer, 1); !errors.Is(err, nft.ErrUnsupported) || b.FiltersByReceivePort() {
 		t.Errorf("error %v, capability %v", err, b.FiltersByReceivePort())
+	}
+}
+
+func TestTooManyRulesAreRefused(t *testing.T) {
+	if _, err := planHosts(New(t.TempDir()), 3000); err == nil || !strings.Contains(err.Error(), "more than 20000") {
+		t.Errorf("error %v", err)
 	}
 }

@@ -68,7 +68,7 @@ func (e *Enforcer) Plan(kernel Kernel, change bridge.Change) ([]bridge.Step, err
 		return nil, nil
 	}
 	if count := wanted.elements(); count > maxElements && count > old.elements() {
-		return nil, fmt.Errorf("the rules of %s would hold more than %d pairs of address and port", after.Name, maxElements)
+		return nil, fmt.Errorf("the rules of %s would hold more than %d set elements; remove some static entries", after.Name, maxElements)
 	}
 	steps, err := e.planGoal(kernel, wanted, e.get(after.Name).table, &old.table)
 	// Forgetting a port can leave an entry that the kernel holds by itself.

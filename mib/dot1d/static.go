@@ -51,7 +51,10 @@ func allowedToGoTo(b *bridge.Bridge, e dot1.StaticRow) dot1.PortList {
 }
 
 func setAllowedToGoTo(d *bridge.Draft, e dot1.StaticRow, list dot1.PortList) error {
-	allowed := list.Existing(d.Before())
+	allowed, err := list.Some(d.Before())
+	if err != nil {
+		return err
+	}
 	d.SetStaticPorts(e.StaticEntry, allowed)
 	if e.Address.IsGroup() {
 		others := bridge.PortNames{}

@@ -14,8 +14,9 @@ var forwardAllTable = mib.NewTable(dot1qTp.Sub(4, 1), serviceRows,
 		Note("With snooping, the router ports that flood. Without, the ports that flood and that no rule keeps a group from."),
 	servicePorts("dot1qForwardAllStaticPorts", bridge.AllGroups).
 		Writable(func(d *bridge.Draft, id bridge.VID, list dot1.PortList) error {
-			d.SetServicePorts(vidOf(d.Before(), id), bridge.AllGroups, list.Existing(d.Before()))
-			return nil
+			ports, err := list.Some(d.Before())
+			d.SetServicePorts(vidOf(d.Before(), id), bridge.AllGroups, ports)
+			return err
 		}).Note("Empty by default, unlike the RFC. With snooping, a listed port becomes a router port in all its VLANs."),
 	forbiddenPorts("dot1qForwardAllForbiddenPorts", bridge.AllGroups),
 )

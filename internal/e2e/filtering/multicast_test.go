@@ -117,6 +117,7 @@ func TestRefusals(t *testing.T) {
 		{"inconsistentValue", egress + row + "={2}", forbidden + row + "={2}"},
 		{"inconsistentValue", egress + row + "={4}"},
 		{"inconsistentValue", forbidden + row + "={9}"},
+		{"inconsistentValue", allowed + "1." + station + ".0={9}"},
 		{"noCreation", egress + "7." + l2Group + ".0={2}"},
 		{"inconsistentName", allowed + "1." + station + ".9={}"},
 		{"noCreation", egress + "1." + station + ".0={2}"},

@@ -57,8 +57,17 @@ func StaticPorts(b *bridge.Bridge, entry StaticRow) PortList {
 
 // SetStaticPorts is the setter that matches StaticPorts.
 func SetStaticPorts(d *bridge.Draft, entry StaticRow, list PortList) error {
-	d.SetStaticPorts(entry.StaticEntry, list.Existing(d.Before()))
-	return nil
+	ports, err := list.Some(d.Before())
+	d.SetStaticPorts(entry.StaticEntry, ports)
+	return err
+}
+
+// Some is Existing, but refuses a list of nothing but absent ports: a slip must not block a host.
+func (l PortList) Some(b *bridge.Bridge) (bridge.PortNames, error) {
+	if ports := l.Existing(b); len(ports) > 0 {
+		return ports, nil
+	}
+	return l.Exactly(b)
 }
 
 // CheckStatic is the check of every column of a static entry.

@@ -84,8 +84,12 @@ func (b *Bridge) Asks(port *Port, vid VID, service Service) bool {
 		(slices.Contains(b.ServicePorts(vid, service).Ports, port.Name) || b.isRegistered(port, vid, service, MAC{}))
 }
 
-func (b *Bridge) isRouter(port *Port) bool {
-	return b.Snooping && (port.RouterMode == RouterAlways || slices.ContainsFunc(b.Routers, func(r Router) bool { return r.IfIndex == port.IfIndex }))
+func (b *Bridge) isRouter(port *Port, vid VID) bool {
+	if !b.SnoopsPerVLAN {
+		vid = 0
+	}
+	return b.Snooping && (vid == 0 && port.RouterMode == RouterAlways ||
+		slices.ContainsFunc(b.Routers, func(r Router) bool { return r.IfIndex == port.IfIndex && r.VID == vid }))
 }
 
 // OnlyUnregistered reports whether the agent has made a port a router port
@@ -97,7 +101,7 @@ func (b *Bridge) OnlyUnregistered(port *Port, vid VID) bool {
 
 // MayGetAll reports whether a port may get groups that it is not in.
 func (b *Bridge) MayGetAll(port *Port, vid VID) bool {
-	return b.Asks(port, vid, AllGroups) || b.isRouter(port) && !b.OnlyUnregistered(port, vid)
+	return b.Asks(port, vid, AllGroups) || b.isRouter(port, vid) && !b.OnlyUnregistered(port, vid)
 }
 
 // MayGetUnregistered reports whether the lists let a port have unregistered groups. With no list, all may.
@@ -114,7 +118,7 @@ func (b *Bridge) Serves(port *Port, vid VID, service Service) bool {
 	case service == UnregisteredGroups:
 		return true
 	case b.Snooping:
-		return b.isRouter(port) && b.MayGetAll(port, vid)
+		return b.isRouter(port, vid) && b.MayGetAll(port, vid)
 	}
 	id, _, found := b.SeekGroup(vid.Database(), MAC{})
 	return !found || id != vid.Database() || b.MayGetAll(port, vid)

@@ -136,7 +136,7 @@ func (e *Enforcer) dropUnusedLocked(name string, ifIndex int32) (inUse bool) {
 func sameInputs(a, b *bridge.Bridge) bool {
 	return a.IfIndex == b.IfIndex && a.Settings == b.Settings && a.Filters == b.Filters && a.Groups == b.Groups &&
 		a.Up == b.Up && a.Snooping == b.Snooping && a.GroupLimit == b.GroupLimit && a.VLANAware == b.VLANAware && a.TagType == b.TagType &&
-		slices.Equal(a.Routers, b.Routers) && slices.EqualFunc(a.Ports, b.Ports, func(p, q *bridge.Port) bool {
+		a.SnoopsPerVLAN == b.SnoopsPerVLAN && slices.Equal(a.Routers, b.Routers) && slices.EqualFunc(a.Ports, b.Ports, func(p, q *bridge.Port) bool {
 		return p == q || p.IfIndex == q.IfIndex && p.Name == q.Name && p.RouterMode == q.RouterMode && p.Equal(q.Membership)
 	})
 }

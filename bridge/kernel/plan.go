@@ -30,7 +30,8 @@ func (m *Mirror) Plan(change bridge.Change) []bridge.Step {
 		})...)
 	}
 	leaving, joining := m.planVLANs(change)
-	return slices.Concat(closing, leaving, tuning, m.planAgeing(change), m.planSTP(change), joining, m.planEntries(change), opening)
+	releasing, pinning := m.planEntriesAroundVLANs(change)
+	return slices.Concat(releasing, closing, leaving, tuning, m.planAgeing(change), m.planSTP(change), joining, pinning, opening)
 }
 
 func (m *Mirror) planAgeing(change bridge.Change) []bridge.Step {

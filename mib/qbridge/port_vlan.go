@@ -11,7 +11,7 @@ import (
 // portVlanTable is dot1qPortVlanTable, less its GVRP columns.
 var portVlanTable = mib.NewTable(dot1qVlan.Sub(5, 1), dot1.Ports,
 	mib.Unsigned(1, "dot1qPvid", (*bridge.Bridge).NominalPVID).Range(1, int64(bridge.MaxVID)).Writable(setPVID).Check(checkPVID).
-		Note("A port with no PVID reads its last one, else 1."),
+		Note("A port with no PVID reads the first that exists of its last PVID, VLAN 1 and its lowest VLAN."),
 	mib.Switch(2, "dot1qPortAcceptableFrameTypes", "admitAll", "admitOnlyVlanTagged", admitsAll).Writable(setAdmitAll).Check(checkAdmitAll).
 		Note("admitOnlyVlanTagged(2) is a port with no PVID."),
 	mib.Truth(3, "dot1qPortIngressFiltering", dot1.Constant[*bridge.Port](true)).Valid(alwaysFilters).Writable(keepFiltering).Volatile().

@@ -117,7 +117,7 @@ func TestDamageIsNamed(t *testing.T) {
 
 func TestNoPrefixOfAFileLoads(t *testing.T) {
 	text := bytes.TrimSpace([]byte(formatOne(t)))
-	for length := range len(text) {
+	for length := range text {
 		if _, err := decode(text[:length]); err == nil {
 			t.Fatalf("the first %d bytes load", length)
 		}

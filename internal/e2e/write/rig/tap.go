@@ -5,6 +5,7 @@ import (
 	"io"
 	"net"
 	"path/filepath"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -94,7 +95,7 @@ func readPDU(from io.Reader) ([]byte, error) {
 	}
 	payload := make([]byte, length)
 	_, err := io.ReadFull(from, payload)
-	return append(header, payload...), err
+	return slices.Concat(header, payload), err
 }
 
 // StopAt holds back the next PDU of a phase.

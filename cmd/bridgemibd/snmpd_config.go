@@ -161,7 +161,7 @@ func (c *snmpdConfig) describeHost(command *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	bridges, err := daemon.Bridges(command.Context(), options)
+	bridges, _, err := daemon.Bridges(command.Context(), options)
 	for _, b := range bridges {
 		c.dropIn.Bridges = append(c.dropIn.Bridges, b.Name)
 	}

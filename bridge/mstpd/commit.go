@@ -43,7 +43,7 @@ func (w *watcher) readFor(before *bridge.Bridge) (*status, error) {
 	w.planning.Lock()
 	defer w.planning.Unlock()
 	if w.planned.before != before || time.Since(w.planned.at) > 2*timeout {
-		s, err := w.read(context.Background(), timeout)
+		s, err := w.read(context.Background())
 		w.planned = plannedReading{before, time.Now(), s, err}
 	}
 	return w.planned.status, w.planned.err
@@ -97,6 +97,6 @@ func (c *commit) run(words []string) error {
 
 func (c *commit) readIf(last bool) {
 	if last && !c.silent {
-		_, _ = c.read(context.Background(), timeout) // after a failure the objects are absent, not stale
+		_, _ = c.read(context.Background()) // after a failure the objects are absent, not stale
 	}
 }

@@ -31,6 +31,8 @@ var (
 	errNonsense  = errors.New("mstpctl's output is not understood")
 )
 
+var errTooSlow = fmt.Errorf("%w; unless the host is overloaded, restart it", errSilent)
+
 func kindOf(err error) error {
 	for _, kind := range []error{errNoProgram, errStopped, errUnmanaged, errSilent, errRefused, errNonsense} {
 		if errors.Is(err, kind) {
@@ -75,7 +77,7 @@ func (c control) run(ctx context.Context, command ...string) ([]byte, error) {
 	case err == nil:
 		return stdout.data, nil
 	case ctx.Err() != nil:
-		return nil, fmt.Errorf("%w; restart it", errSilent)
+		return nil, errTooSlow
 	case cmd.ProcessState == nil:
 		return nil, fmt.Errorf("%w: %w; install mstpd, or name the program with --mstpctl", errNoProgram, err)
 	}

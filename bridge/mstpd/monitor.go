@@ -79,7 +79,7 @@ func (m *Monitor) Observe(before, after *bridge.Bridge) {
 func (m *Monitor) Look(ctx context.Context) {
 	var readers sync.WaitGroup
 	for _, w := range m.all() {
-		readers.Go(func() { _, _ = w.read(ctx, timeout) }) // a failure is logged, and shows in the view
+		readers.Go(func() { _, _ = w.read(ctx) }) // a failure is logged, and shows in the view
 	}
 	readers.Wait()
 }

@@ -8,8 +8,8 @@ import (
 
 // view is what is laid over the kernel's picture of a bridge. It never changes.
 type view struct {
-	// tree is not Known while mstpd does not answer, and then only the transitions count.
-	// Those are the kernel's from just before the reading, so that an election
+	// tree is not Known while mstpd does not answer, and then has only the elections and transitions.
+	// The latter are the kernel's from just before the reading, so that an election
 	// is published no later than the transitions that it causes.
 	tree        bridge.SpanningTree
 	transitions map[int32]uint32
@@ -38,23 +38,36 @@ func (k kernelState) differs(other kernelState) bool {
 	return false
 }
 
-// newView shows the last reading of a history, or with nil none.
-func newView(h *history, kernel kernelState) *view {
-	v := &view{tree: bridge.SpanningTree{Mode: bridge.STPUserSpace}, transitions: make(map[int32]uint32, len(kernel.ports))}
-	if h != nil {
-		v.tree, v.rootPort, v.ageingTime = h.last.tree, h.last.rootPort, h.last.ageingTime
-		v.tree.Changes, v.tree.LastChange, v.tree.Elections = h.changes, h.lastChange, h.elections
-		v.ports = make(map[string]bridge.PortSTP, len(h.last.ports))
-		for name, port := range h.last.ports {
-			port.stp.Rapid.ForwardTransitions = h.forwards[name]
-			v.ports[name] = port.stp
-		}
+// blankView is for a bridge that mstpd does not answer for.
+func blankView(elections uint32, kernel kernelState) *view {
+	v := &view{
+		tree:        bridge.SpanningTree{Mode: bridge.STPUserSpace, Elections: elections, Transitions: kernel.transitions},
+		transitions: make(map[int32]uint32, len(kernel.ports)),
 	}
-	v.tree.Transitions = kernel.transitions
 	for _, port := range kernel.ports {
 		v.transitions[port.IfIndex] = port.STP.Transitions
 	}
 	return v
+}
+
+// newView shows the last reading of a history.
+func newView(h *history, kernel kernelState) *view {
+	v := blankView(0, kernel)
+	v.tree, v.rootPort, v.ageingTime = h.last.tree, h.last.rootPort, h.last.ageingTime
+	v.tree.Changes, v.tree.LastChange = h.changes, h.lastChange
+	v.tree.Elections, v.tree.Transitions = h.elections, kernel.transitions
+	v.ports = make(map[string]bridge.PortSTP, len(h.last.ports))
+	for name, port := range h.last.ports {
+		port.stp.Rapid.ForwardTransitions = h.forwards[name]
+		v.ports[name] = port.stp
+	}
+	return v
+}
+
+func (v *view) countsOnly() *view {
+	blank := blankView(v.tree.Elections, kernelState{transitions: v.tree.Transitions})
+	blank.transitions = v.transitions
+	return blank
 }
 
 func (v *view) equal(other *view) bool {

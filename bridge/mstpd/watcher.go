@@ -3,6 +3,7 @@ package mstpd
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -29,18 +30,20 @@ type watcher struct {
 	planning sync.Mutex // guards planned
 	planned  plannedReading
 
-	// mu guards the rest. It is held while mstpctl reads, so that readings are taken in order.
-	mu      sync.Mutex
+	// reading guards history and failure. It is held while mstpctl reads, so that readings are taken in order.
+	reading sync.Mutex
 	history history
-	// readAt is when the latest reading began, and failure is its error.
-	readAt  time.Time
 	failure error
+
+	publishing sync.Mutex // guards reported, and replacing the view
+	// reported holds the kinds of failure that are logged for this outage.
+	reported []error
 }
 
 func newWatcher(config Config, name string, kernel kernelState) *watcher {
 	w := &watcher{config: config, name: name, wake: make(chan struct{}, 1), dropped: make(chan struct{})}
 	w.kernel.Store(&kernel)
-	w.view.Store(newView(nil, kernel))
+	w.view.Store(blankView(0, kernel))
 	return w
 }
 
@@ -63,67 +66,81 @@ func (w *watcher) follow(ctx context.Context) {
 		case <-w.wake:
 		}
 		next.Reset(pollInterval)
-		_, _ = w.read(ctx, w.patience()) // a failure is logged, and shows in the view
+		_, _ = w.read(ctx) // a failure is logged, and shows in the view
 		time.Sleep(pollGap)
 	}
 }
 
-// patience ends a reading when the one being served expires. If the agent
-// itself was held up, mstpd still gets a fair chance.
-func (w *watcher) patience() time.Duration {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if w.failure != nil || w.readAt.IsZero() {
-		return timeout
-	}
-	return max(maxAge-time.Since(w.readAt), maxAge/4)
-}
-
 // read takes a reading and has it published.
-func (w *watcher) read(ctx context.Context, patience time.Duration) (*status, error) {
+func (w *watcher) read(ctx context.Context) (*status, error) {
 	asked := time.Now()
-	w.mu.Lock()
-	defer w.mu.Unlock()
+	w.reading.Lock()
+	defer w.reading.Unlock()
 	began, kernel := time.Now(), *w.kernel.Load()
 	if errors.Is(w.failure, errSilent) && began.Sub(asked) > pollGap {
 		return nil, w.failure // the wait for the lock was already a wait for mstpd
 	}
-	limited, cancel := context.WithTimeout(ctx, patience)
+	limited, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	s, err := control(w.config.Program).read(limited, w.name)
-	select {
-	case <-ctx.Done():
+	if ctx.Err() != nil {
 		return nil, ctx.Err()
-	case <-w.dropped: // a failure would be no news
-		return s, err
-	default:
 	}
-	w.report(err)
-	next, returned := newView(nil, kernel), false
-	if err == nil {
-		returned = w.history.last == nil || w.failure != nil
-		if w.history.take(s, began) && !returned {
-			returned = true
-			w.config.Logger.Info("mstpd has started the bridge's spanning tree afresh", "bridge", w.name)
-		}
-		next = newView(&w.history, kernel)
+	previous := w.failure
+	if w.failure = err; errors.Is(err, errSilent) {
+		w.withdraw(w.view.Load())
+		return nil, err
+	} else if err != nil {
+		w.publish(blankView(w.history.elections, kernel), err)
+		return nil, err
 	}
-	w.readAt, w.failure = began, err
-	if !next.equal(w.view.Swap(next)) {
-		w.config.Changed(w.name)
+
+	returned := w.history.last == nil || previous != nil && !errors.Is(previous, errSilent)
+	if w.history.take(s, began) && !returned {
+		returned = true
+		w.config.Logger.Info("mstpd has started the bridge's spanning tree afresh", "bridge", w.name)
 	}
+	fresh := newView(&w.history, kernel)
+	w.publish(fresh, nil)
+	time.AfterFunc(maxAge-time.Since(began), func() { w.withdraw(fresh) })
 	if returned && w.following.Load() {
 		w.config.Returned(w.name)
 	}
-	return s, err
+	return s, nil
 }
 
-// report logs one line when a failure begins, turns into another kind, or ends.
-func (w *watcher) report(err error) {
-	switch {
-	case err != nil && !errors.Is(w.failure, kindOf(err)):
-		w.config.Logger.Warn("not serving the spanning tree, which stp_state 2 leaves to mstpd (retrying)", "bridge", w.name, "reason", err)
-	case err == nil && w.failure != nil:
+func (w *watcher) publish(next *view, failure error) {
+	w.publishing.Lock()
+	defer w.publishing.Unlock()
+	w.replaceView(next, failure)
+}
+
+// withdraw stops serving a view that no reading has replaced in time. Its
+// counts stay, so that an election meanwhile still comes with its transitions.
+func (w *watcher) withdraw(old *view) {
+	w.publishing.Lock()
+	defer w.publishing.Unlock()
+	if w.view.Load() == old {
+		w.replaceView(old.countsOnly(), errTooSlow)
+	}
+}
+
+// replaceView logs one line for each kind of failure in an outage, and one at its end.
+func (w *watcher) replaceView(next *view, failure error) {
+	select {
+	case <-w.dropped:
+		return
+	default:
+	}
+	switch kind := kindOf(failure); {
+	case failure != nil && !slices.Contains(w.reported, kind):
+		w.reported = append(w.reported, kind)
+		w.config.Logger.Warn("not serving the spanning tree, which stp_state 2 leaves to mstpd (retrying)", "bridge", w.name, "reason", failure)
+	case failure == nil && w.reported != nil:
+		w.reported = nil
 		w.config.Logger.Info("mstpd answers; serving the spanning tree", "bridge", w.name)
+	}
+	if !next.equal(w.view.Swap(next)) {
+		w.config.Changed(w.name)
 	}
 }

@@ -36,7 +36,8 @@ type treeNotifier struct {
 
 type treeNews struct {
 	// opening holds the ports that the bridge's election has set on their way to forwarding.
-	opening map[int32]bool
+	// blocked holds those that it would, as last seen before a gap in what is known.
+	opening, blocked map[int32]bool
 	// sender is set while a notification is due.
 	sender    *bridge.Bridge
 	due, sent [treeEventCount]time.Time
@@ -56,18 +57,22 @@ func (n *treeNotifier) observe(before, after *bridge.Bridge) {
 		delete(n.trees, before.IfIndex)
 		return
 	}
-	elected := before.STP.Known() && after.STP.Known() && after.STP.Elections != before.STP.Elections
+	elected := after.STP.Elections != before.STP.Elections
+	lostSight := before.STP.Known() && !after.STP.Known()
 	transitions := after.STP.Transitions - before.STP.Transitions
 	news := n.trees[after.IfIndex]
 	if news == nil {
-		if !elected && transitions == 0 {
+		if !elected && !lostSight && transitions == 0 {
 			return
 		}
 		news = &treeNews{}
 		n.trees[after.IfIndex] = news
 	}
+	if lostSight || elected && before.STP.Known() {
+		news.blocked = blockedPorts(before)
+	}
 	if elected {
-		news.opening = blockedPorts(before)
+		news.opening, news.blocked = news.blocked, nil
 		n.schedule(news, after, newRoot)
 	}
 	if transitions > news.explain(before, after) {

@@ -74,3 +74,15 @@ func checkRange(t *testing.T, got *mib.Object, want standard.Object) {
 		t.Errorf("%s has the range %v, want %v", got.Name, got.Range, want.Ranges[0])
 	}
 }
+
+func TestEveryReadableObjectIsDeclared(t *testing.T) {
+	missing := standardObjects(t)
+	for _, declared := range catalog.NewTree(catalog.Options{}).Objects() {
+		delete(missing, declared.Name)
+	}
+	for name, object := range missing {
+		if object.Readable() {
+			t.Errorf("%s::%s has no declaration", object.Module, name)
+		}
+	}
+}

@@ -1,0 +1,54 @@
+package persist
+
+import (
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+
+	"bridgemibd/bridge"
+)
+
+func readText(t *testing.T, path string) string {
+	t.Helper()
+	contents, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(contents)
+}
+
+const extendedFixture = "../testdata/store/format-1-extended.json"
+
+func TestTheRestOfFormatOneLoadsWhole(t *testing.T) {
+	text := readText(t, extendedFixture)
+	if got := encode(t, mustDecode(t, text)); got != text {
+		t.Errorf("it is saved again as:\n%s", got)
+	}
+}
+
+func keysOf(kind reflect.Type) (keys []string) {
+	switch kind.Kind() {
+	case reflect.Pointer, reflect.Slice, reflect.Map:
+		return keysOf(kind.Elem())
+	case reflect.Struct:
+		for field := range kind.Fields() {
+			if key, _, _ := strings.Cut(field.Tag.Get("json"), ","); key != "-" && field.IsExported() {
+				keys = append(append(keys, key), keysOf(field.Type)...)
+			}
+		}
+	}
+	return keys
+}
+
+func TestEveryKeyHasAFixtureAndIsDocumented(t *testing.T) {
+	fixtures, page := formatOne(t)+readText(t, extendedFixture), readText(t, "../docs/store.md")
+	for _, key := range keysOf(reflect.TypeFor[bridge.Settings]()) {
+		if key != "" && !strings.Contains(fixtures, `"`+key+`":`) {
+			t.Errorf("no fixture has the key %q", key)
+		}
+		if key != "" && !strings.Contains(page, "`"+key+"`") {
+			t.Errorf("docs/store.md does not describe the key %q", key)
+		}
+	}
+}

@@ -27,7 +27,7 @@ type Transaction interface {
 	Commit() error
 	// Undo follows Commit, whether that succeeded or not. A *SetError chooses
 	// the response; any other error is undoFailed. It is called unasked if
-	// Commit failed, or if the master goes away before its CleanupSet.
+	// Commit failed, or if its answer could not be sent.
 	Undo() error
 	// Cleanup is always the last call: after the master's CleanupSet, after
 	// Undo, or when the session ends or the master starts another SET.

@@ -61,11 +61,12 @@ func (r *responder) context(h header, d *decoder) string {
 }
 
 // end releases a SET that the session's end has cut short. A committed one is
-// undone (RFC 2741, 7.3.1), unless the master may yet report it as done.
-func (r *responder) end(masterMayAcknowledge bool) {
+// undone (RFC 2741, 7.3.1), unless the master was told of the commit: net-snmp
+// answers the manager without waiting for its CleanupSet to arrive.
+func (r *responder) end(masterWasTold bool) {
 	r.busy.start()
 	defer r.busy.stop()
-	if r.set.committed && !masterMayAcknowledge {
+	if r.set.committed && !masterWasTold {
 		r.log.Warn("the session with snmpd ended before a SET was acknowledged; undoing the SET")
 		r.set.undo()
 	}

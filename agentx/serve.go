@@ -20,8 +20,7 @@ func (s *session) serve() {
 		s.reject(err)
 	}
 	s.end(err)
-	masterLeft := !s.leaving.Load() && (errors.Is(s.cause, errHungUp) || errors.Is(s.cause, errClosedByMaster))
-	s.responder.end(!masterLeft && s.commitAnswered)
+	s.responder.end(s.commitAnswered)
 	close(s.served)
 }
 
@@ -49,7 +48,8 @@ func (s *session) serveOne(receiver *receiver) error {
 		return err
 	}
 	// After a failure, read on: a CleanupSet that came before it still counts.
-	if s.send(response) && h.kind == pduCommitSet {
+	tellsOfCommit := h.kind == pduCommitSet && !s.socket.hungUp()
+	if s.send(response) && tellsOfCommit {
 		s.commitAnswered = true
 	}
 	return nil

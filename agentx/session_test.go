@@ -72,7 +72,7 @@ func TestLostConnectionEndsTheSet(t *testing.T) {
 		calls     string
 	}{
 		{"after Test", nil, []step{testStep}, "test cleanup"},
-		{"after Commit", nil, []step{testStep, commitStep}, "test commit undo cleanup"},
+		{"after Commit", nil, []step{testStep, commitStep}, "test commit cleanup"},
 		{"after a failed Commit", errDisk, []step{testStep, commitStep.failing(14, 1)}, "test commit undo cleanup"},
 		{"after Undo", nil, []step{testStep, commitStep, undoStep}, "test commit undo cleanup"},
 		{"after Cleanup", nil, []step{testStep, commitStep, cleanupStep}, "test commit cleanup"},

@@ -107,6 +107,13 @@ func (s *socket) readableSoon() bool {
 	return errno == 0 && ready > 0
 }
 
+// hungUp reports whether the master has closed its end. Over TCP a write does not show that at first.
+func (s *socket) hungUp() bool {
+	poll := []unix.PollFd{{Fd: int32(s.fd), Events: unix.POLLRDHUP}}
+	ready, _ := unix.Poll(poll, 0)
+	return ready > 0
+}
+
 func (s *socket) write(pdu []byte) error {
 	for pdu = pdu[s.transferNow(unix.SYS_SENDTO, pdu):]; len(pdu) > 0; {
 		n, err := unix.SendmsgN(s.fd, pdu, nil, nil, unix.MSG_NOSIGNAL)

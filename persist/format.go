@@ -8,6 +8,7 @@ import (
 	"io"
 	"maps"
 	"reflect"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -129,7 +130,13 @@ func checkText(contents, text []byte) error {
 func checkKeysUnique(text []byte) error {
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.UseNumber()
-	var open []map[string]bool
+	type object struct {
+		keys map[string]bool
+		// names is set where the keys are interface names, in which case and leading zeros count.
+		names bool
+	}
+	var open []object
+	var lastKey string
 	for {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
@@ -140,16 +147,31 @@ func checkKeysUnique(text []byte) error {
 		key, isString := token.(string)
 		switch {
 		case token == json.Delim('{'):
-			open = append(open, map[string]bool{})
+			names := (lastKey == "bridges" || lastKey == "ports") && !open[len(open)-1].names
+			open = append(open, object{map[string]bool{}, names})
 		case token == json.Delim('}'):
 			open = open[:len(open)-1]
 		case isString && bytes.HasPrefix(bytes.TrimLeft(text[decoder.InputOffset():], " \t\r\n"), []byte(":")):
-			if open[len(open)-1][key] {
+			current := open[len(open)-1]
+			if lastKey = key; !current.names {
+				lastKey = canonicalKey(key)
+			}
+			if current.keys[lastKey] {
 				return fmt.Errorf("line %d: %q stands twice", lineAt(text, decoder.InputOffset()), key)
 			}
-			open[len(open)-1][key] = true
+			current.keys[lastKey] = true
 		}
 	}
+}
+
+// canonicalKey spells alike the keys that the decoder takes to be the same.
+func canonicalKey(key string) string {
+	for _, base := range []int{10, 0} {
+		if number, err := strconv.ParseInt(key, base, 64); err == nil {
+			return strconv.FormatInt(number, 10)
+		}
+	}
+	return strings.ToLower(key)
 }
 
 func withLine(text []byte, err error) error {

@@ -52,3 +52,17 @@ func TestEveryKeyHasAFixtureAndIsDocumented(t *testing.T) {
 		}
 	}
 }
+
+func TestKeysThatDifferOnlyInSpellingAreRepeats(t *testing.T) {
+	for settings, repeated := range map[string]bool{
+		`{"vlans": {"10": {}, "010": {}}}`:                                       true,
+		`{"ports": {"p": {"pvid": 0, "PVID": 0}}}`:                               true,
+		`{"protocols": {"0x86dd": {"group": 1}, "0x86DD": {"group": 2}}}`:        true,
+		`{"ports": {"ports": {"pvid": 0, "Pvid": 0}}}`:                           true,
+		`{"ports": {"wan": {"pvid": 0}, "WAN": {"pvid": 0}, "1": {}, "01": {}}}`: false,
+	} {
+		if _, err := decode([]byte(`{"version": 1, "bridges": {"br0": ` + settings + `}}`)); (err != nil) != repeated {
+			t.Errorf("%s: %v", settings, err)
+		}
+	}
+}

@@ -20,6 +20,7 @@ import (
 const (
 	controlSocket     = "control.sock"
 	controlTimeout    = 30 * time.Second
+	startPatience     = 10 * time.Second
 	maxControlRequest = 64 << 10
 )
 
@@ -61,13 +62,15 @@ func (d *daemon) answer(ctx context.Context, request Request) (response Response
 func Do(ctx context.Context, options Options, request Request) (Response, error) {
 	options.ReadOnly = !request.writes()
 	// A daemon that is starting holds the store before it listens.
-	for deadline := time.Now().Add(controlTimeout); ; {
+	for deadline := time.Now().Add(startPatience); ; {
 		if connection, err := dialControl(ctx, options.StateDir); err == nil {
 			return ask(connection, request)
 		}
 		settings, err := openStore(ctx, options)
 		if errors.Is(err, persist.ErrHeld) && time.Now().Before(deadline) && ctx.Err() == nil {
 			continue
+		} else if errors.Is(err, persist.ErrHeld) {
+			return Response{}, fmt.Errorf("a bridgemibd holds %s but takes no commands, as when the disk was read-only at its start; restart it", options.StateDir)
 		} else if err != nil {
 			return Response{}, err
 		}

@@ -86,7 +86,7 @@ func TestASlowDiskGivesOneCommitAndOneAnswer(t *testing.T) {
 	wantLogged(t, l, "SET ", 1)
 }
 
-// RFC 2741, 7.3.1: a SET whose session is lost before its CleanupSet is taken back.
+// RFC 2741, 7.3.1: a SET whose session is lost before its commit is answered is taken back.
 func TestALostConnectionLeavesNoChangeAndNoLock(t *testing.T) {
 	for name, c := range map[string]struct {
 		phase       rig.Phase
@@ -95,7 +95,6 @@ func TestALostConnectionLeavesNoChangeAndNoLock(t *testing.T) {
 	}{
 		"before the commit": {rig.CommitSet, false, "SET abandoned"},
 		"during the commit": {rig.CommitSet, true, "SET undone"},
-		"after the commit":  {rig.CleanupSet, false, "SET undone"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			l := newSwitch(t)
@@ -110,8 +109,7 @@ func TestALostConnectionLeavesNoChangeAndNoLock(t *testing.T) {
 				l.AwaitSysfs("p1/brport/path_cost", "11")
 			}
 			held.Cut()
-			// snmpd answers the manager without waiting for its CleanupSet to arrive.
-			if answer() == lab.OK && c.phase != rig.CleanupSet {
+			if answer() == lab.OK {
 				t.Error("the SET was acknowledged")
 			}
 			resume()
@@ -122,6 +120,21 @@ func TestALostConnectionLeavesNoChangeAndNoLock(t *testing.T) {
 			snmp.MustSet(change...)
 		})
 	}
+}
+
+// snmpd answers the manager without waiting for its CleanupSet to arrive.
+func TestAnAcknowledgedSetOutlivesALostConnection(t *testing.T) {
+	l := newSwitch(t)
+	snmp, tap := rig.StartTapped(t, l)
+	held, answer := tap.Interrupt(snmp, rig.CleanupSet, change...)
+	if status := answer(); status != lab.OK {
+		t.Fatalf("the SET ended in %v", status)
+	}
+	held.Cut()
+	l.Agent.AwaitLog("lost snmpd")
+	snmp.AwaitServed()
+	wantChanged(t, l)
+	snmp.MustSet("dot1dTpAgingTime.0=78")
 }
 
 func TestARepeatedUndoSetIsAppliedOnce(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 )
 
 func operatorCommands() []*cobra.Command {
-	return []*cobra.Command{snmpdConfigCommand(), walkCommand()}
+	return []*cobra.Command{snmpdConfigCommand(), walkCommand(), doctorCommand()}
 }
 
 // adoptServiceFlags gives the flags that the command line left out the values that the installed service has.

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/user"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,6 +19,8 @@ import (
 
 	"bridgemibd/internal/catalog"
 	"bridgemibd/internal/daemon"
+	"bridgemibd/internal/doctor"
+	"bridgemibd/internal/process"
 	"bridgemibd/internal/snmpdconf"
 )
 
@@ -81,8 +84,29 @@ func (c *snmpdConfig) run(command *cobra.Command) error {
 	if err := writeForSnmpd(c.output, text); err != nil {
 		return fmt.Errorf("cannot write %s: %w", c.output, err)
 	}
-	command.PrintErrf("Wrote %s. Next: systemctl restart snmpd\n", c.output)
+	c.explainNextStep(command)
 	return nil
+}
+
+func (c *snmpdConfig) explainNextStep(command *cobra.Command) {
+	config, next := readSnmpdConfig(), []string{"systemctl restart snmpd"}
+	command.PrintErrf("Wrote %s.\n", c.output)
+	path, _ := filepath.Abs(c.output)
+	if !slices.ContainsFunc(config.Lines, func(line snmpdconf.Line) bool { return line.File == path }) {
+		command.PrintErrf("snmpd does not read it yet: add \"includeFile %s\" to %s.\n", path, config.Main)
+	}
+	for _, user := range config.StaleUsers() {
+		if user.Name == c.dropIn.User {
+			command.PrintErrln("snmpd has saved the old password's key, and will accept only that until it is removed.")
+			next = doctor.ForgetSavedKey(user)
+		}
+	}
+	command.PrintErrf("Next, as root:\n  %s\n", strings.Join(next, "\n  "))
+}
+
+func readSnmpdConfig() *snmpdconf.Config {
+	processes, _ := process.Neighbours() // without them, the usual files are read
+	return snmpdconf.Read(snmpdconf.StartOf(process.Named(processes, "snmpd")))
 }
 
 // readPrevious returns the drop-in that is about to be replaced, if any.
@@ -157,6 +181,9 @@ func readSecret(source io.Reader, path string) (string, error) {
 }
 
 func (c *snmpdConfig) describeHost(command *cobra.Command) error {
+	if _, err := adoptServiceFlags(command); err != nil {
+		return err
+	}
 	options, err := c.flags.resolve()
 	if err != nil {
 		return err
@@ -166,7 +193,7 @@ func (c *snmpdConfig) describeHost(command *cobra.Command) error {
 		c.dropIn.Bridges = append(c.dropIn.Bridges, b.Name)
 	}
 	c.dropIn.AgentX, c.dropIn.Subtrees = options.AgentX, catalog.Subtrees(catalog.Options{})
-	c.dropIn.Services = snmpdconf.HostServices
+	c.dropIn.Services = readSnmpdConfig().Services()
 	return err
 }
 

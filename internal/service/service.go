@@ -13,6 +13,9 @@ import (
 // Variable holds the flags.
 const Variable = "BRIDGEMIBD_OPTIONS"
 
+// StateDir is where the store is unless a flag says otherwise.
+const StateDir = "/var/lib/bridgemibd"
+
 // Paths are where Debian and Red Hat keep the file.
 var Paths = []string{"/etc/default/bridgemibd", "/etc/sysconfig/bridgemibd"}
 

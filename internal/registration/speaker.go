@@ -33,7 +33,8 @@ type Speaker struct {
 	// notify is called, with the speaker locked, when TakeNews has something.
 	notify func()
 
-	mu      sync.Mutex // guards the rest
+	mu sync.Mutex // guards the rest
+	// bridge decides what GMRP admits. It is nil when not needed, since it holds on to a forwarding database.
 	bridge  *bridge.Bridge
 	machine *garp.Machine
 	timer   *time.Timer
@@ -70,8 +71,10 @@ func NewSpeaker(app bridge.GARPApplication, log *slog.Logger, notify func()) *Sp
 func (s *Speaker) Follow(b *bridge.Bridge) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.bridge = b
 	now, parts := time.Now(), partsOf(s.app, b)
+	if s.bridge = nil; s.app == bridge.GMRP && len(parts) > 0 {
+		s.bridge = b
+	}
 	for id, port := range s.ports {
 		if _, stays := parts[id]; !stays {
 			port.hangUp()

@@ -1,0 +1,57 @@
+package main
+
+import (
+	"encoding/json"
+	"log"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+)
+
+// object is a bridge or a port as mstpctl prints it.
+type object map[string]string
+
+func (o object) number(key string) int { return atoi(o[key]) }
+
+func (o object) increment(key string) { o[key] = strconv.Itoa(o.number(key) + 1) }
+
+func atoi(text string) int {
+	n, err := strconv.ParseInt(text, 0, 32)
+	check(err)
+	return int(n)
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func recording(name string) []byte {
+	data, err := os.ReadFile(filepath.Join(os.Getenv("MSTPD_RECORDINGS"), name))
+	check(err)
+	return data
+}
+
+func recordedObjects(name string) (objects []object) {
+	check(json.Unmarshal(recording(name), &objects))
+	return objects
+}
+
+// recordedReply returns how a command in commands.txt ended.
+func recordedReply(command string) reply {
+	_, rest, found := strings.Cut(string(recording("commands.txt")), "$ mstpctl -f json "+command+"\n")
+	if !found {
+		log.Fatalf("%q was not recorded", command)
+	}
+	output, rest, _ := strings.Cut(rest, "[exit ")
+	status, _, _ := strings.Cut(rest, "]")
+	return reply{output, byte(atoi(status))}
+}
+
+func show(objects ...object) reply {
+	text, err := json.Marshal(append([]object{}, objects...))
+	check(err)
+	return reply{output: string(text)}
+}

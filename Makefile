@@ -7,13 +7,17 @@ SHELL := /bin/bash
 # scripts/setup-go puts a Go there if the host's is too old.
 export PATH := $(CURDIR)/bin/_toolchain/bin:$(PATH)
 
+# One way of compiling for build, lint and tests, so that they share the build cache.
+export CGO_ENABLED := 0
+export GOFLAGS := $(GOFLAGS) -trimpath
+
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/bridgemibd
 
-.PHONY: build setup setup-go test test-unit test-e2e lint demo clean
+.PHONY: build setup setup-go test test-unit test-e2e lint vet demo clean
 
 build: setup-go
-	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/bridgemibd ./cmd/bridgemibd
+	go build -ldflags '-X main.version=$(VERSION)' -o bin/bridgemibd ./cmd/bridgemibd
 
 setup:
 	@scripts/setup
@@ -27,7 +31,7 @@ test: test-unit test-e2e
 LAB_PACKAGES = go list -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}} {{.Imports}}' ./... | awk '$(1)/[[ ]bridgemibd\/internal\/lab[] ]/ {print $$1}'
 
 test-unit: setup
-	go test -race $(TESTFLAGS) $$($(call LAB_PACKAGES,!))
+	CGO_ENABLED=1 go test -race $(TESTFLAGS) $$($(call LAB_PACKAGES,!))
 
 test-e2e: setup
 	go test -timeout 30m $(TESTFLAGS) $$($(call LAB_PACKAGES))
@@ -43,6 +47,10 @@ lint: $(LINTER) setup-go
 	@unformatted=$$(find . -path ./bin -prune -o -name '*.go' -exec gofmt -l {} +); \
 		[ -z "$$unformatted" ] || { echo "run gofmt -w on:" $$unformatted >&2; exit 1; }
 	GOLANGCI_LINT_CACHE=$(CURDIR)/bin/lint-cache $(LINTER) run $(or $(PACKAGES),./...)
+
+vet: setup-go
+	go build ./...
+	go vet ./...
 
 demo:
 	@scripts/setup lab

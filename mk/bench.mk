@@ -23,8 +23,8 @@ test-kernels:
 	LAB_KERNEL=6.1 $(MAKE) test-e2e TESTFLAGS='-p 1'
 	LAB_KERNEL=6.12 $(MAKE) test-e2e TESTFLAGS='-p 1'
 
-# The unit tests on a 32-bit machine, and on a big-endian one under emulation.
+# The unit tests on a 32-bit machine and on a big-endian one, both emulated.
 test-portable: setup
 	@. scripts/apt.sh && install_missing qemu-user
-	GOARCH=386 go test $$($(call LAB_PACKAGES,!))
+	GOARCH=arm go test -exec qemu-arm $$($(call LAB_PACKAGES,!))
 	GOARCH=s390x go test -exec qemu-s390x $$($(call LAB_PACKAGES,!))

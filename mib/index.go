@@ -83,7 +83,7 @@ func (space indexSpace) after(buffer, suffix agentx.OID) (agentx.OID, bool) {
 	for _, f := range space {
 		both, found := f.appendAfter(best, suffix)
 		if candidate := both[len(best):]; found && (len(best) == 0 || candidate.Compare(best) < 0) {
-			best = append(both[:0], candidate...)
+			best = both[:copy(both, candidate)]
 		}
 	}
 	return best, len(best) > 0

@@ -14,7 +14,7 @@ import (
 	"bridgemibd/mib/rstp"
 )
 
-// The mib package's types, for a bridge.
+// Tree, Reader and Module are the mib package's types, for a bridge.
 type (
 	Tree   = mib.Tree[*bridge.Bridge, *bridge.Draft]
 	Reader = mib.Reader[*bridge.Bridge, *bridge.Draft]

@@ -7,7 +7,7 @@ import (
 	"bridgemibd/mib"
 )
 
-// The mib package's types, for a bridge.
+// Module and the rest are the mib package's types, for a bridge.
 type (
 	Module           = mib.Module[*bridge.Bridge, *bridge.Draft]
 	Table            = mib.Table[*bridge.Bridge, *bridge.Draft]

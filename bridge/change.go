@@ -27,6 +27,8 @@ type Step struct {
 	Do   func() error
 	// Undo is called only after Do has succeeded. It is nil if there is nothing to take back.
 	Undo func() error
+	// Reaffirms is set if the step writes a value that seems to be in effect already.
+	Reaffirms bool
 	// Consent, if not nil, may refuse a SET before any of its steps runs. It is called once, and returns when the context ends.
 	Consent func(context.Context) error
 }

@@ -118,10 +118,10 @@ func (b *Bridge) AdmitsGroup(port *Port, r GroupRegistration) bool {
 	restricted := b.GARPControl(GMRP, port).Restricted
 	if r.Service != OneGroup {
 		// A service would bring a restricted port the very groups that it may not ask for.
-		return !restricted && !b.ForbidsService(port, r.VID, r.Service)
+		return !restricted && !b.forbidsService(port, r.VID, r.Service)
 	}
 	reserved := r.Address == MAC{0xff, 0xff, 0xff, 0xff, 0xff, 0xff} || [5]byte(r.Address[:]) == [5]byte{0x01, 0x80, 0xc2, 0, 0}
-	return r.Address.IsGroup() && !reserved && !b.ForbidsGroup(port, r.VID, r.Address) && (!restricted || b.HasStaticGroup(r.VID, r.Address))
+	return r.Address.IsGroup() && !reserved && !b.forbidsGroup(port, r.VID, r.Address) && (!restricted || b.HasStaticGroup(r.VID, r.Address))
 }
 
 // Registrations is what GVRP and GMRP have seen.

@@ -92,7 +92,7 @@ func (d *Draft) settleClasses() {
 		port := d.before.PortByName(name)
 		classes := d.editedClasses(port)
 		if d.before.queue(port).Foreign != "" {
-			continue // either refused, or no change and not ours to retain
+			classes = OneClass // either refused, or no change and not ours to retain
 		}
 		d.reclassify(port, func(p *PortSettings) {
 			if p.Priority.Classes = &classes; classes == OneClass {

@@ -67,10 +67,10 @@ func (s *Settings) HasVLANs() bool {
 	return len(s.VLANs) > 0
 }
 
-// Forget returns the change to fewer settings, which leaves the kernel's own values as they are.
-func (b *Bridge) Forget(fewer *Settings) Change {
-	d := b.Draft()
-	d.after.Settings = fewer
-	d.after.summariseVLANs()
-	return d.Change()
+// WithSettings returns the bridge with other settings, and the kernel's own values as they are.
+func (b *Bridge) WithSettings(settings *Settings) *Bridge {
+	other := *b
+	other.Settings = settings
+	other.summariseVLANs()
+	return &other
 }

@@ -80,7 +80,7 @@ func (b *Bridge) GroupBudget() int { return int(b.GroupLimit / 2) }
 func (d *Draft) checkRoom() error {
 	needed := func(b *Bridge) (groups int) {
 		for key, entries := range b.RuledAddresses() {
-			if key.Address.CarriesIPv4() && len(ListedPorts(entries)) > 0 {
+			if key.Address.CarriesIPv4() && len(listedPorts(entries)) > 0 {
 				groups += IPv4GroupsPerMAC
 			}
 		}

@@ -137,8 +137,8 @@ func (b *Bridge) keysOf(addresses *orderedEntries) (keys []StaticKey) {
 	return keys
 }
 
-// ListedPorts returns the ports that any of the entries lists.
-func ListedPorts(entries []StaticEntry) (names []string) {
+// listedPorts returns the ports that any of the entries lists.
+func listedPorts(entries []StaticEntry) (names []string) {
 	for _, entry := range entries {
 		names = append(names, entry.Ports...)
 	}

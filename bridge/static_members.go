@@ -42,9 +42,9 @@ func (b *Bridge) Interests(vid VID, group MAC) map[int32]Interest {
 			interests[l.IfIndex] |= ByHand
 		}
 	}
-	listed := ListedPorts(b.RuledEntries(vid, group))
+	listed := listedPorts(b.RuledEntries(vid, group))
 	for _, port := range b.Ports {
-		if !b.carries(port, vid) || b.ForbidsGroup(port, vid, group) {
+		if !b.carries(port, vid) || b.forbidsGroup(port, vid, group) {
 			delete(interests, port.IfIndex)
 		} else if b.isRegistered(port, vid, OneGroup, group) {
 			interests[port.IfIndex] |= ByGMRP

@@ -33,14 +33,14 @@ func (b *Bridge) RegisterGroups(registered *GroupRegistrations) {
 	b.Filters = &Filters{Registered: registered}
 }
 
-// ForbidsGroup reports whether management keeps a port from registering for a group.
-func (b *Bridge) ForbidsGroup(port *Port, vid VID, group MAC) bool {
+// forbidsGroup reports whether management keeps a port from registering for a group.
+func (b *Bridge) forbidsGroup(port *Port, vid VID, group MAC) bool {
 	entries := b.RuledEntries(vid, group)
 	return len(entries) > 0 && entries[0].ReceivePort == "" && slices.Contains(entries[0].Forbidden, port.Name)
 }
 
-// ForbidsService reports whether management keeps a port from registering for a service.
-func (b *Bridge) ForbidsService(port *Port, vid VID, service Service) bool {
+// forbidsService reports whether management keeps a port from registering for a service.
+func (b *Bridge) forbidsService(port *Port, vid VID, service Service) bool {
 	return slices.Contains(b.ServicePorts(vid, service).Forbidden, port.Name)
 }
 
@@ -58,7 +58,7 @@ func (b *Bridge) StaticRegistrations() (list []GroupRegistration) {
 	}
 	for key, entries := range b.RuledAddresses() {
 		if key.Address.IsGroup() && key.Address != broadcast {
-			add(GroupRegistration{VID: key.VID, Address: key.Address}, ListedPorts(entries))
+			add(GroupRegistration{VID: key.VID, Address: key.Address}, listedPorts(entries))
 		}
 	}
 	for vid := range b.Settings.Filter {
@@ -75,7 +75,7 @@ func (b *Bridge) isRegistered(port *Port, vid VID, service Service, group MAC) b
 		return false
 	}
 	if service == OneGroup {
-		return !b.ForbidsGroup(port, vid, group)
+		return !b.forbidsGroup(port, vid, group)
 	}
-	return !b.ForbidsService(port, vid, service)
+	return !b.forbidsService(port, vid, service)
 }

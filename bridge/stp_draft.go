@@ -31,7 +31,7 @@ func (s *SpanningTree) takeWanted() {
 
 func (p *PortSTP) takeWanted() {
 	p.Priority = valueOr(p.Wanted.Priority, p.Priority)
-	if cost := valueOr(p.Wanted.PathCost, AutomaticPathCost); cost != AutomaticPathCost {
+	if cost := valueOr(p.Wanted.PathCost, automaticPathCost); cost != automaticPathCost {
 		p.PathCost = cost
 	}
 }
@@ -85,7 +85,7 @@ func (d *Draft) SetPortPriority(port *Port, priority uint8) error {
 	return nil
 }
 
-// SetPathCost sets a port's path cost. Only mstpd takes AutomaticPathCost.
+// SetPathCost sets a port's path cost. Only mstpd takes automaticPathCost.
 func (d *Draft) SetPathCost(port *Port, cost uint32) error {
 	if earlier := d.port(port).STP.Wanted.PathCost; earlier != nil && *earlier != cost {
 		return fmt.Errorf("the request gives %s two different path costs", port.Name)

@@ -28,8 +28,8 @@ type PortSTPSettings struct {
 const (
 	// PortPriorityStep is the granularity of the kernel's six bits of port priority.
 	PortPriorityStep = 4
-	// AutomaticPathCost lets the link's speed decide.
-	AutomaticPathCost = 0
+	// automaticPathCost lets the link's speed decide.
+	automaticPathCost = 0
 	// MaxPathCost is 802.1t's highest path cost.
 	MaxPathCost = 200_000_000
 	// MaxTxHoldCount is the most BPDUs that a port may be allowed in a second.

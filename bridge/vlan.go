@@ -76,8 +76,8 @@ func (b *Bridge) ConfiguredIn(port *Port, vid VID) (member, untagged bool) {
 
 // configured is ConfiguredIn for all VLANs: without those that GVRP added, and
 // with those that are out of service and so live in the settings alone.
-func (b *Bridge) configured(port *Port) Membership {
-	retained, suspended := b.Settings.Ports[port.Name], b.vlans.suspended
+func (b *Bridge) configured(port *Port, suspended VLANSet) Membership {
+	retained := b.Settings.Ports[port.Name]
 	return Membership{
 		Member:   port.Member.Minus(port.Registered).Union(retained.member().Intersect(suspended)),
 		Untagged: port.Untagged.Minus(port.Registered).Union(retained.Untagged.Intersect(suspended)),

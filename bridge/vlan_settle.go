@@ -1,5 +1,7 @@
 package bridge
 
+import "cmp"
+
 // settleVLANs turns the VLAN edits into memberships, PVIDs and settings. It
 // refuses nothing: the Check methods do, each for the edit that is to blame.
 func (d *Draft) settleVLANs() {
@@ -11,9 +13,12 @@ func (d *Draft) settleVLANs() {
 	for vid := range edits.destroyed.All() {
 		d.forgetVLAN(vid)
 	}
+	// A VLAN that a local command has put a port in reads active, but its own ports are still out.
+	_, retainedOut := d.before.Settings.vlanSets()
+	absent := d.before.vlans.suspended.Union(retainedOut.Intersect(edits.inService))
 	for i, port := range d.after.Ports {
 		old := d.before.Ports[i]
-		before := d.before.configured(old)
+		before := d.before.configured(old, absent)
 		after, listed := d.editedMembership(old, before)
 
 		forbidden := d.settings.Ports[port.Name].Forbidden
@@ -104,8 +109,10 @@ func (d *Draft) settlePVID(old, port *Port, retained *PortSettings, waiting VLAN
 		port.PVID = last
 	case old.PVID != 0 && port.Registered.Has(old.PVID):
 		port.PVID = old.PVID
-	case d.before.vlans.suspended.Has(wanted) && static.Has(wanted):
+	case d.before.Settings.VLANs[wanted].NotInService && d.vlans.inService.Has(wanted) && static.Has(wanted):
 		port.PVID = wanted
+	case !framesAsked && waiting.Has(cmp.Or(old.PVID, wanted)):
+		// The hosts of a VLAN that is out of service must not land in another.
 	case framesAsked || !old.Member.Equal(port.Member) || !old.Untagged.Equal(port.Untagged):
 		if port.Untagged.Len() == 1 {
 			port.PVID, _ = port.Untagged.Seek(1)

@@ -9,6 +9,7 @@ bench: setup
 	@. scripts/apt.sh && install_missing libsnmp-perl
 	go test ./internal/bench -timeout 60m -benchtime 1x -bench '$(BENCH)'
 	go test ./internal/bench -timeout 60m -benchtime 1x -bench Trunk
+	go test ./internal/e2e/read -run '^$$' -benchtime 100x -bench Visibility
 
 soak: setup
 	go test ./internal/e2e/soak -timeout 0 -v -soak.for $(SOAK) -soak.seed $$RANDOM

@@ -1,9 +1,6 @@
-.PHONY: test-snmp-info bench-visibility
+.PHONY: test-snmp-info
 
 test-snmp-info: setup
 	@[ -d "$${NETDISCO_MIBS:-}" ] || { echo "set NETDISCO_MIBS to a copy of netdisco-mibs" >&2; exit 2; }
 	@. scripts/apt.sh; install_missing libsnmp-info-perl
 	NETDISCO_MIBS=$$(realpath "$$NETDISCO_MIBS") go test -tags snmpinfo -v ./internal/e2e/read/snmpinfo
-
-bench-visibility: setup
-	go test -run '^$$' -bench Visibility -benchtime 100x ./internal/e2e/read

@@ -59,11 +59,15 @@ func createDir(dir string) error {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	parent, err := os.Open(filepath.Dir(dir))
+	return syncDir(filepath.Dir(dir))
+}
+
+func syncDir(dir string) error {
+	handle, err := os.Open(dir)
 	if err != nil {
 		return err
 	}
-	return errors.Join(parent.Sync(), parent.Close())
+	return errors.Join(handle.Sync(), handle.Close())
 }
 
 // removeLeftovers deletes the temporary files of saves that were killed.

@@ -113,6 +113,9 @@ func (s *Store) Save(bridges Bridges) (undo func() error, err error) {
 // replace removes the file if contents is nil.
 func (s *Store) replace(contents []byte, bridges Bridges) (err error) {
 	path := Path(s.dir.Name())
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target // a link to another volume stays one
+	}
 	switch {
 	case sameFile(contents, s.contents):
 		s.bridges = bridges
@@ -120,11 +123,11 @@ func (s *Store) replace(contents []byte, bridges Bridges) (err error) {
 	case contents == nil:
 		err = os.Remove(path)
 	default:
-		err = renameio.WriteFile(path, contents, 0o600, renameio.WithTempDir(s.dir.Name()))
+		err = renameio.WriteFile(path, contents, 0o600, renameio.WithTempDir(filepath.Dir(path)))
 	}
 	if err == nil {
 		s.contents, s.bridges = contents, bridges
-		err = s.dir.Sync()
+		err = syncDir(filepath.Dir(path))
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)

@@ -116,3 +116,15 @@ func TestADanglingLinkIsNotAnEmptyStore(t *testing.T) {
 		t.Errorf("Save gives %v", err)
 	}
 }
+
+func TestALinkedStoreIsWrittenThrough(t *testing.T) {
+	store, dir := openLoaded(t, "")
+	volume := t.TempDir()
+	check(t, os.WriteFile(Path(volume), []byte(`{"version": 1}`), 0o600))
+	check(t, os.Symlink(Path(volume), Path(dir)))
+	_, _, err := store.Load()
+	check(t, err)
+	_, err = store.Save(mustDecode(t, formatOne(t)))
+	check(t, err)
+	wantFile(t, volume, formatOne(t))
+}

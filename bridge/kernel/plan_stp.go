@@ -36,7 +36,7 @@ func (m *Mirror) planSTP(change bridge.Change) []bridge.Step {
 			return m.setPortAttribute(port.IfIndex, nl.NewRtAttr(unix.IFLA_BRPORT_PRIORITY, value))
 		})...)
 		// Writing the present cost keeps the kernel from changing it with the link's speed.
-		pin := change.Restored == nil && port.STP.Wanted.PathCost != nil
+		pin := port.STP.Wanted.PathCost != nil && *port.STP.Wanted.PathCost == port.STP.PathCost
 		steps = append(steps, assignOrRepeat(port.Name+": path cost", before.PathCost, port.STP.PathCost, pin, func(cost uint32) error {
 			if err := bridge.CheckKernelPathCost(cost); err != nil {
 				return err // it was retained under mstpd
@@ -50,7 +50,7 @@ func (m *Mirror) planSTP(change bridge.Change) []bridge.Step {
 // assignOrRepeat is bridge.Assign that, with repeat, also writes a value that seems to be in effect.
 func assignOrRepeat[T comparable](what string, before, after T, repeat bool, set func(T) error) []bridge.Step {
 	if repeat && before == after {
-		return []bridge.Step{{What: fmt.Sprintf("%s %v", what, after), Do: func() error { return set(after) }}}
+		return []bridge.Step{{What: fmt.Sprintf("%s %v", what, after), Do: func() error { return set(after) }, Reaffirms: true}}
 	}
 	return bridge.Assign(what, before, after, set)
 }
@@ -73,7 +73,7 @@ func (m *Mirror) planTimer(
 	ifIndex, before := change.After.IfIndex, &change.Before.STP
 	old, next := *timer(&before.Own), *timer(&change.After.STP.Own)
 	// Off the root, a local change to the timer goes unseen, so the remembered value may be wrong.
-	repeat := wanted != nil && change.Restored == nil && !before.IsRoot()
+	repeat := wanted != nil && !before.IsRoot()
 	steps := assignOrRepeat(name, old, next, repeat, func(value bridge.Centiseconds) error {
 		// An unknown timer can only be put back to what it was reported as.
 		err := m.setBridgeAttribute(ifIndex, uint32Attribute(attribute, uint32(cmp.Or(value, *timer(&before.InUse)))))

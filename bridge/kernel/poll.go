@@ -42,11 +42,11 @@ func (m *Mirror) poll(p *poller, now time.Time) {
 	}
 	for ifIndex, b := range m.state.bridges {
 		runsSTP := b.link.bridge != nil && b.link.bridge.mode == bridge.STPKernel
-		switch {
-		case runsSTP:
-			m.pollBridge(b, b.portsStale || p.count%portPollPeriod == 0)
-		case b.portsStale || ifIndex == swept:
-			m.pollBridge(b, b.portsStale || b.hasPortDown())
+		// On the root, every port that forwards is designated, and hears nothing that could change.
+		listens := runsSTP && (b.link.bridge.rootPort != 0 || b.hasPortIn(bridge.Blocking))
+		withPorts := b.portsStale || listens && p.count%portPollPeriod == 0 || ifIndex == swept && b.hasPortIn(bridge.Disabled)
+		if runsSTP || withPorts || ifIndex == swept {
+			m.pollBridge(b, withPorts)
 		}
 		if len(b.routers) > 0 && p.count%routerPollPeriod == 0 {
 			m.routersChanged = true
@@ -54,9 +54,9 @@ func (m *Mirror) poll(p *poller, now time.Time) {
 	}
 }
 
-func (b *bridgeState) hasPortDown() bool {
+func (b *bridgeState) hasPortIn(state bridge.PortState) bool {
 	for _, p := range b.ports {
-		if p.link.port.stp.State == bridge.Disabled {
+		if p.link.port.stp.State == state {
 			return true
 		}
 	}

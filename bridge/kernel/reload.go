@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/nudge"
 )
 
 // reload reads everything anew. The forwarding databases, which can take
@@ -36,10 +37,7 @@ func (m *Mirror) reload() error {
 		return err
 	}
 	m.fdb.untrusted = true
-	select {
-	case m.dumpWanted <- struct{}{}:
-	default:
-	}
+	nudge.Send(m.dumpWanted)
 	return nil
 }
 

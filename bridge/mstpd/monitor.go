@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/nudge"
 )
 
 // Config is what a Monitor needs. Its functions are called with no lock that Overlay or Observe takes.
@@ -55,7 +56,7 @@ func (m *Monitor) Overlay(b *bridge.Bridge) {
 	if w == nil {
 		w = newWatcher(m.config, b.Name, kernel)
 		m.watchers[identify(b)] = w
-		signal(m.added)
+		nudge.Send(m.added)
 	}
 	w.takeKernelState(kernel)
 	w.view.Load().layOver(b)
@@ -106,11 +107,4 @@ func (m *Monitor) all() []*watcher {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return slices.Collect(maps.Values(m.watchers))
-}
-
-func signal(to chan<- struct{}) {
-	select {
-	case to <- struct{}{}:
-	default:
-	}
 }

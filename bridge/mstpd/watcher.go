@@ -7,6 +7,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"bridgemibd/internal/nudge"
 )
 
 const (
@@ -49,7 +51,7 @@ func newWatcher(config Config, name string, kernel kernelState) *watcher {
 
 func (w *watcher) takeKernelState(kernel kernelState) {
 	if kernel.differs(*w.kernel.Swap(&kernel)) {
-		signal(w.wake)
+		nudge.Send(w.wake)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/nudge"
 )
 
 const (
@@ -107,7 +108,7 @@ func (l *Link) Observe(before, after *bridge.Bridge) {
 		return
 	}
 	if s := l.session(before.Name); s != nil {
-		signal(s.bridgeChanged)
+		nudge.Send(s.bridgeChanged)
 	}
 }
 

@@ -4,7 +4,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
-	"bridgemibd/bridge/nft"
+	"bridgemibd/internal/nft"
 )
 
 // From RFC 6325, sections 1.4 and 7.2.

@@ -10,6 +10,8 @@ import (
 	"io"
 	"slices"
 	"sync"
+
+	"bridgemibd/internal/nudge"
 )
 
 const (
@@ -96,7 +98,7 @@ func (o *outbox) add(r reply) {
 		o.waiting = slices.DeleteFunc(o.waiting, func(older reply) bool { return older.Type == r.Type })
 	}
 	o.waiting = append(o.waiting, r)
-	signal(o.wake)
+	nudge.Send(o.wake)
 }
 
 func (o *outbox) close() { close(o.wake) }
@@ -114,12 +116,5 @@ func (o *outbox) writeTo(output io.Writer) {
 				return
 			}
 		}
-	}
-}
-
-func signal(wake chan<- struct{}) {
-	select {
-	case wake <- struct{}{}:
-	default:
 	}
 }

@@ -13,12 +13,12 @@ import (
 	"bridgemibd/agentx"
 	"bridgemibd/bridge/kernel"
 	"bridgemibd/internal/daemon"
+	"bridgemibd/internal/service"
 )
 
 const (
-	defaultAgentX   = "/var/agentx/master"
-	defaultStateDir = "/var/lib/bridgemibd"
-	defaultMstpctl  = "mstpctl"
+	defaultAgentX  = "/var/agentx/master"
+	defaultMstpctl = "mstpctl"
 )
 
 // agentFlags say what the agent serves, and where. Commands other than run take those that bear on them.
@@ -29,7 +29,7 @@ type agentFlags struct {
 }
 
 func (f *agentFlags) addStateDir(command *cobra.Command) {
-	command.PersistentFlags().StringVar(&f.options.StateDir, "state-dir", defaultStateDir, "`directory` of the retained settings")
+	command.PersistentFlags().StringVar(&f.options.StateDir, "state-dir", service.StateDir, "`directory` of the retained settings")
 }
 
 func (f *agentFlags) addAgentX(command *cobra.Command) {
@@ -43,7 +43,11 @@ func (f *agentFlags) addView(command *cobra.Command) {
 	addChoice(command, &f.numbering, "port-numbering", "where port numbers come from", "kernel", "ifindex")
 	flags.BoolVar(&f.options.HideOwnAddresses, "hide-own-addresses", false, "leave the switch's own MAC addresses out of the FDB tables")
 	flags.BoolVar(&f.options.NoRBridge, "no-rbridge", false, "do not serve RBRIDGE-MIB")
-	flags.StringVar(&f.options.Mstpctl, "mstpctl", defaultMstpctl, "mstpd's control `program`")
+	f.addMstpctl(command)
+}
+
+func (f *agentFlags) addMstpctl(command *cobra.Command) {
+	command.Flags().StringVar(&f.options.Mstpctl, "mstpctl", defaultMstpctl, "mstpd's control `program`")
 }
 
 // resolve returns the options, with a logger that shows only warnings.

@@ -34,8 +34,7 @@ set, and what is set is retained across reboots.`,
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see \"%s --help\"", err, command.CommandPath())
 	})
-	root.AddCommand(runCommand(), stateCommand(), versionCommand())
-	root.AddCommand(operatorCommands()...)
+	root.AddCommand(runCommand(), stateCommand(), snmpdConfigCommand(), walkCommand(), doctorCommand(), versionCommand())
 	root.AddCommand(packagingCommands()...)
 	return root
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/cobra/doc"
 	"github.com/spf13/pflag"
+
+	"bridgemibd/internal/service"
 )
 
 // mainPageSections follow the description in bridgemibd(8).
@@ -19,7 +21,7 @@ const mainPageSections = `
 _/etc/default/bridgemibd_, _/etc/sysconfig/bridgemibd_
 : The service's flags, in BRIDGEMIBD_OPTIONS.
 
-_` + defaultStateDir + `/settings.json_
+_` + service.StateDir + `/settings.json_
 : The retained settings.
 
 _` + defaultAgentX + `_

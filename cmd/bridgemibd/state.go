@@ -30,6 +30,10 @@ func stateCommand() *cobra.Command {
 		Long:  "These commands work on what SNMP has set, and are safe while the daemon runs.",
 		Args:  cobra.NoArgs,
 		RunE:  func(command *cobra.Command, _ []string) error { return command.Help() },
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
+			_, err := adoptServiceFlags(command, "bridge")
+			return err
+		},
 	}
 	state.flags.addStateDir(command)
 	command.PersistentFlags().StringVar(&state.bridge, "bridge", "", "only the bridge of this `name` (default: all)")
@@ -89,17 +93,14 @@ that wait for an absent bridge or port. It exits with 1 if a reload would change
 			return nil
 		},
 	}
+	s.flags.addMstpctl(command)
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return command
 }
 
 func printDifferences(out io.Writer, differences []daemon.Difference, asJSON bool) error {
 	if asJSON {
-		text, err := printable.JSON(append([]daemon.Difference{}, differences...), "")
-		if err == nil {
-			_, err = out.Write(text)
-		}
-		return err
+		return printJSON(out, append([]daemon.Difference{}, differences...))
 	}
 	var text strings.Builder
 	for _, difference := range differences {

@@ -1,7 +1,10 @@
 package daemon
 
 import (
+	"context"
 	"errors"
+	"fmt"
+	"log/slog"
 
 	"bridgemibd/bridge"
 )
@@ -26,6 +29,18 @@ func (d *daemon) plan(change bridge.Change) (steps []bridge.Step, err error) {
 		}
 	}
 	return steps, err
+}
+
+// runEach logs the steps that succeed, and goes on after one that fails.
+func (d *daemon) runEach(b *bridge.Bridge, steps []bridge.Step, level slog.Level, done string) (failures error) {
+	for _, step := range steps {
+		if err := step.Do(); err != nil {
+			failures = errors.Join(failures, fmt.Errorf("%s: %w", step.What, err))
+		} else {
+			d.log.Log(context.Background(), level, done, "bridge", b.Name, "step", step.What)
+		}
+	}
+	return failures
 }
 
 // changing brackets the running of steps. Once finish returns, readers see the result.

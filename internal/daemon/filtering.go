@@ -3,12 +3,13 @@ package daemon
 import (
 	"context"
 	"errors"
-	"fmt"
+	"log/slog"
 	"sync"
 	"time"
 
 	"bridgemibd/bridge"
-	"bridgemibd/bridge/filter"
+	"bridgemibd/internal/filter"
+	"bridgemibd/internal/nudge"
 )
 
 const (
@@ -62,10 +63,7 @@ func (f *filtering) markStale(name string) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.stale[name] = true
-	select {
-	case f.wake <- struct{}{}:
-	default:
-	}
+	nudge.Send(f.wake)
 }
 
 func (f *filtering) takeStale() map[string]bool {
@@ -141,7 +139,10 @@ func (f *filtering) mend(ctx context.Context, name string, plan func(filter.Kern
 	default:
 		var steps []bridge.Step
 		steps, err = plan(f.mirror, b)
-		err = errors.Join(err, f.runEach(b, steps))
+		if len(steps) > 0 {
+			defer f.changing(b)()
+		}
+		err = errors.Join(err, f.runEach(b, steps, slog.LevelDebug, "filters updated"))
 	}
 	if err == nil {
 		delete(f.failures, name)
@@ -149,19 +150,4 @@ func (f *filtering) mend(ctx context.Context, name string, plan func(filter.Kern
 		f.failures[name] = err.Error()
 		f.log.Warn("cannot put the filters into effect (retrying)", "bridge", name, "error", err)
 	}
-}
-
-// runEach goes on after a failure.
-func (f *filtering) runEach(b *bridge.Bridge, steps []bridge.Step) (failures error) {
-	if len(steps) > 0 {
-		defer f.changing(b)()
-	}
-	for _, step := range steps {
-		if err := step.Do(); err != nil {
-			failures = errors.Join(failures, fmt.Errorf("%s: %w", step.What, err))
-		} else {
-			f.log.Debug("filters updated", "bridge", b.Name, "step", step.What)
-		}
-	}
-	return failures
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/nudge"
 	"bridgemibd/internal/registration"
 )
 
@@ -117,10 +118,7 @@ func (g *garpService) schedule(name string, note func(*garpWork)) {
 	work := g.due[name]
 	note(&work)
 	g.due[name] = work
-	select {
-	case g.wake <- struct{}{}:
-	default:
-	}
+	nudge.Send(g.wake)
 }
 
 func (g *garpService) plan(change bridge.Change) ([]bridge.Step, error) {

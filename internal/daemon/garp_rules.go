@@ -6,7 +6,7 @@ import (
 
 	"bridgemibd/bridge"
 	"bridgemibd/bridge/garp"
-	"bridgemibd/bridge/nft"
+	"bridgemibd/internal/nft"
 )
 
 // consumption is the rules that keep the kernel from flooding the frames of

@@ -2,7 +2,7 @@ package daemon
 
 import (
 	"errors"
-	"fmt"
+	"log/slog"
 	"maps"
 	"slices"
 
@@ -82,17 +82,10 @@ func (g *garpService) register(name string, vlans func(*bridge.Bridge, *bridge.P
 }
 
 // apply changes the kernel and the ledger as one. A port that fails does not stop the others.
-func (g *garpService) apply(change bridge.Change, ledger *registration.Ledger) (failures error) {
+func (g *garpService) apply(change bridge.Change, ledger *registration.Ledger) error {
 	defer g.daemon.changing(change.Before)()
 	g.ledger.Store(ledger)
-	for _, step := range g.daemon.mirror.Plan(change) {
-		if err := step.Do(); err != nil {
-			failures = errors.Join(failures, fmt.Errorf("%s: %w", step.What, err))
-		} else {
-			g.daemon.log.Debug("GVRP changed a port", "bridge", change.Before.Name, "change", step.What)
-		}
-	}
-	return failures
+	return g.daemon.runEach(change.Before, g.daemon.mirror.Plan(change), slog.LevelDebug, "GVRP changed a port")
 }
 
 // planHandover strikes from the ledger what a change withdraws or makes

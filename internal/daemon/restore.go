@@ -48,7 +48,7 @@ func (d *daemon) restore(ctx context.Context, name string, scope bridge.Scope) {
 	for _, step := range steps {
 		if err := step.Do(); err != nil {
 			d.log.Warn("cannot restore a retained setting", "bridge", name, "setting", step.What, "error", err)
-		} else {
+		} else if !step.Reaffirms {
 			d.log.Info("restored", "bridge", name, "setting", step.What)
 		}
 	}

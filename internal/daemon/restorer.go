@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/nudge"
 )
 
 // A new bridge or port gets its settings once the network manager has left it
@@ -91,10 +92,7 @@ func (r *restorer) schedule(b *bridge.Bridge, scope bridge.Scope, delay time.Dur
 	for port := range scope.Ports {
 		r.waiting[restoreTarget{b.Name, port, scope.OnlySTP}] = times
 	}
-	select {
-	case r.wake <- struct{}{}:
-	default:
-	}
+	nudge.Send(r.wake)
 }
 
 func (r *restorer) postpone(target restoreTarget) {

@@ -32,29 +32,34 @@ func (d *daemon) diff(ctx context.Context, request DiffRequest) ([]Difference, e
 		return nil, ctx.Err()
 	}
 	defer d.writing.unlock()
-	if err := d.readStore(); err != nil {
+	// Not readStore, which would put a file that was edited by hand into effect.
+	stored, err := persist.Read(d.store.dir)
+	if err != nil {
 		return nil, err
 	}
-	if name := request.Bridge; name != "" && d.store.bridges[name] == nil && d.views.get(name) == nil {
+	if name := request.Bridge; name != "" && stored[name] == nil && d.views.get(name) == nil {
 		return nil, fmt.Errorf("there is no bridge %q, in the kernel or in the store", name)
 	}
 	var differences []Difference
-	for _, name := range slices.Sorted(maps.Keys(d.store.bridges)) {
-		if (request.Bridge == "" || request.Bridge == name) && !d.store.bridges[name].IsZero() {
-			differences = append(differences, d.diffBridge(name)...)
+	for _, name := range slices.Sorted(maps.Keys(stored)) {
+		if (request.Bridge == "" || request.Bridge == name) && !stored[name].IsZero() {
+			differences = append(differences, d.diffBridge(name, stored[name])...)
 		}
 	}
 	return differences, nil
 }
 
-func (d *daemon) diffBridge(name string) (differences []Difference) {
+func (d *daemon) diffBridge(name string, stored *bridge.Settings) (differences []Difference) {
 	b := d.current(name)
 	if b == nil {
 		return []Difference{{Bridge: name, Change: "the bridge is absent", Absent: true}}
 	}
+	b = b.WithSettings(stored)
 	steps, err := d.plan(b.Restore(b.Everything()))
 	for _, step := range steps {
-		differences = append(differences, Difference{Bridge: name, Change: step.What})
+		if !step.Reaffirms {
+			differences = append(differences, Difference{Bridge: name, Change: step.What})
+		}
 	}
 	if err != nil {
 		differences = append(differences, Difference{Bridge: name, Change: err.Error()})
@@ -108,7 +113,7 @@ func (d *daemon) forget(ctx context.Context, request ForgetRequest) error {
 		if less := request.applyTo(settings); !reflect.DeepEqual(less, settings) {
 			kept[name] = less
 			if b := d.current(name); b != nil {
-				share, err := d.plan(b.Forget(less))
+				share, err := d.plan(bridge.Change{Before: b, After: b.WithSettings(less)})
 				if err != nil {
 					return fmt.Errorf("%s: %w", name, err)
 				}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/nudge"
 )
 
 // A bridge sends each kind of notification at most once in notifyGap. It waits
@@ -114,10 +115,7 @@ func (n *treeNotifier) schedule(news *treeNews, b *bridge.Bridge, event treeEven
 		return
 	}
 	news.due[event] = time.Now().Add(max(notifyDelay, notifyGap-time.Since(news.sent[event])))
-	select {
-	case n.wake <- struct{}{}:
-	default:
-	}
+	nudge.Send(n.wake)
 }
 
 func (n *treeNotifier) run(ctx context.Context) {

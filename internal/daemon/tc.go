@@ -6,7 +6,8 @@ import (
 	"sync"
 
 	"bridgemibd/bridge"
-	"bridgemibd/bridge/tc"
+	"bridgemibd/internal/nudge"
+	"bridgemibd/internal/tc"
 )
 
 // trafficControl also follows ports that leave, are renamed, or gain or lose
@@ -41,10 +42,7 @@ func (t *trafficControl) observe(before, after *bridge.Bridge) {
 		t.mu.Lock()
 		t.outdated[port.IfIndex] = port
 		t.mu.Unlock()
-		select {
-		case t.wake <- struct{}{}:
-		default:
-		}
+		nudge.Send(t.wake)
 	}
 }
 

@@ -31,7 +31,10 @@ func newCampusKeeper(d *daemon) *campusKeeper {
 }
 
 func (c *campusKeeper) feature() feature {
-	f := feature{overlay: c.overlay}
+	var f feature
+	if !c.options.NoRBridge {
+		f.overlay = c.overlay
+	}
 	if c.options.TRILLSocket != "" {
 		f.observe, f.start = c.link.Observe, c.listen
 		f.plan = func(change bridge.Change) ([]bridge.Step, error) { return c.link.Plan(change), nil }

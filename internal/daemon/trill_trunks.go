@@ -7,8 +7,9 @@ import (
 	"strings"
 
 	"bridgemibd/bridge"
-	"bridgemibd/bridge/nft"
 	"bridgemibd/bridge/trill"
+	"bridgemibd/internal/nft"
+	"bridgemibd/internal/nudge"
 )
 
 // trunkKeeper keeps the nftables rules of TRILL trunk ports in line with the settings and the ports.
@@ -95,10 +96,7 @@ func (k *trunkKeeper) observe(before, after *bridge.Bridge) {
 		return
 	}
 	if !slices.Equal(trill.Trunks(before), trill.Trunks(after)) {
-		select {
-		case k.wake <- struct{}{}:
-		default:
-		}
+		nudge.Send(k.wake)
 	}
 }
 

@@ -9,11 +9,11 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/bootfile"
 )
 
 // Ledger is what GARP may have in the kernel. Its maps are replaced, never changed.
@@ -66,15 +66,6 @@ type journalFile struct {
 // NewJournal returns the journal of a state directory.
 func NewJournal(dir string) *Journal { return &Journal{path: filepath.Join(dir, "registrations.json")} }
 
-func kernelIdentity() (string, error) {
-	boot, err := os.ReadFile("/proc/sys/kernel/random/boot_id")
-	var namespace unix.Stat_t
-	if err = errors.Join(err, unix.Stat("/proc/self/ns/net", &namespace)); err != nil {
-		return "", fmt.Errorf("cannot tell this boot from the next: %w; the agent needs all of /proc", err)
-	}
-	return fmt.Sprintf("%s/%d", strings.TrimSpace(string(boot)), namespace.Ino), nil
-}
-
 // Read returns what an earlier agent has left in this kernel. With an error, that is an empty ledger.
 func (j *Journal) Read() (*Ledger, error) {
 	contents, err := os.ReadFile(j.path)
@@ -88,7 +79,7 @@ func (j *Journal) Read() (*Ledger, error) {
 	if err := json.Unmarshal(contents, &file); err != nil {
 		return &Ledger{}, fmt.Errorf("%s: %w", j.path, err)
 	}
-	if kernel, err := kernelIdentity(); err != nil || kernel != file.Kernel {
+	if kernel, err := bootfile.Kernel(); err != nil || kernel != file.Kernel {
 		return &Ledger{}, err
 	}
 	return &file.Ledger, nil
@@ -99,7 +90,7 @@ func (j *Journal) Write(ledger *Ledger) error {
 	if len(ledger.VLANs)+len(ledger.Tables) == 0 {
 		return j.remove()
 	}
-	kernel, err := kernelIdentity()
+	kernel, err := bootfile.Kernel()
 	if err != nil {
 		return err
 	}
@@ -107,13 +98,7 @@ func (j *Journal) Write(ledger *Ledger) error {
 	if err != nil || bytes.Equal(contents, j.written) {
 		return err
 	}
-	// One name will do for the temporary file, as the directory has one writer; a crash then leaves at most one.
-	temporary := j.path + ".new"
-	if err = os.WriteFile(temporary, contents, 0o600); err == nil {
-		err = os.Rename(temporary, j.path)
-	}
-	if err != nil {
-		_ = os.Remove(temporary)
+	if err := bootfile.Write(j.path, contents); err != nil {
 		return fmt.Errorf("cannot write the journal of registrations: %w", err)
 	}
 	j.written = contents
@@ -124,7 +109,7 @@ func (j *Journal) remove() error {
 	if j.written == nil {
 		return nil
 	}
-	if err := os.Remove(j.path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err := bootfile.Remove(j.path); err != nil {
 		return fmt.Errorf("cannot remove the journal of registrations: %w", err)
 	}
 	j.written = nil

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"testing"
 
-	"bridgemibd/bridge/nft"
 	"bridgemibd/internal/lab"
+	"bridgemibd/internal/nft"
 )
 
 // p1, p2, p3 ── br0

@@ -1,9 +1,12 @@
 package priority
 
 import (
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
+	"syscall"
 	"testing"
 
 	"bridgemibd/internal/lab"
@@ -130,6 +133,20 @@ func TestOthersQdiscsAreReadAndLeftAlone(t *testing.T) {
 	l.Host("access").WantReach(lab.Frame{}, "plain trunk:1/6")
 	snmp.MustSet("dot1dPortDefaultUserPriority.1=0")
 	wantQdiscs(t, l, before)
+}
+
+func TestWhatTheStoreNoLongerHoldsIsRemoved(t *testing.T) {
+	l := newSwitch(t, inOrder...)
+	snmp := l.Start()
+	snmp.MustSet("dot1dPortNumTrafficClasses.3=2")
+	store := filepath.Join(l.Agent.StateDir, "settings.json")
+	if err := os.Remove(store); err != nil {
+		t.Fatal(err)
+	}
+	l.Agent.Exec("state", "diff", "--state-dir", l.Agent.StateDir)
+	snmp.Want("dot1dPortNumTrafficClasses.3=2")
+	l.Agent.Signal(syscall.SIGHUP)
+	lab.Eventually(t, func() error { return checkQdiscs(l, "") })
 }
 
 func TestABridgeWithoutVLANsAddsNoTag(t *testing.T) {

@@ -30,7 +30,7 @@ func TestTheExampleOfTheManualAttachesAnEngineWithSocat(t *testing.T) {
 
 	l := newSwitch(t)
 	snmp := startWithSocket(l)
-	local := strings.NewReplacer("/run/bridgemibd-trill.sock", socketOf(l), "swp2", "p2", "\nsocat", "\nexec socat")
+	local := strings.NewReplacer("/run/bridgemibd/trill.sock", socketOf(l), "swp2", "p2", "\nsocat", "\nexec socat")
 	socat := l.Spawn("sh", "-c", "cd "+l.Dir+"\n"+local.Replace(script))
 	socat.AwaitLog(`"type":"config"`)
 	snmp.Await("rbridgeTrillNbrMtu.02:00:00:00:02:01=1500", "rbridgeBaseNicknameType.100=dynamic")

@@ -120,7 +120,7 @@ func TestTheManualsExample(t *testing.T) {
 	l.AddBridge("br0", "vlan_filtering 1")
 	l.AddHosts("br0", "p1", "p2", "p3", "p4")
 	snmp := l.Start()
-	l.Output("sh", "-ec", strings.ReplaceAll(example, "private switch", lab.Community+" "+lab.Address))
+	l.Output("sh", "-ec", strings.ReplaceAll(example, "$v3", "-v2c -c "+lab.Community+" "+lab.Address))
 	snmp.Want(pdu("Name.30=guests")...)
 	wantVLANs(t, l, "30pu | 1pu | 1pu | 1pu 30")
 }

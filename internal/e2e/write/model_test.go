@@ -194,7 +194,9 @@ func (m *model) applyPort(before model, r request, port int) bool {
 		}
 		candidates, p.lastPVID = []int{e.number}, e.number
 	}
-	if untagged := m.untaggedIn(port); len(untagged) == 1 && (framesSet || m.membership(port) != before.membership(port)) {
+	home := m.vlans[cmp.Or(p.pvid, p.resting)]
+	rests := home.suspended && home.egress.has(port)
+	if untagged := m.untaggedIn(port); len(untagged) == 1 && (framesSet || !rests && m.membership(port) != before.membership(port)) {
 		candidates = append(candidates, untagged[0])
 	}
 	p.pvid, p.resting = 0, cmp.Or(p.pvid, p.resting)

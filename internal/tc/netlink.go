@@ -56,11 +56,11 @@ func create(kind int, header nl.TcMsg, needs string, attributes ...*nl.RtAttr) e
 	return err
 }
 
-// getQdisc reports false if there is none, or the device is gone or has never been up.
+// getQdisc reports false if there is none, the device is gone or has never been up, or the kernel has no traffic control.
 func getQdisc(ifIndex int32, parent uint32) (_ object, found bool, _ error) {
 	qdiscs, err := execute(unix.RTM_GETQDISC, unix.NLM_F_ECHO|unix.NLM_F_ACK, nl.TcMsg{Ifindex: ifIndex, Parent: parent})
 	switch {
-	case errors.Is(err, unix.ENOENT), errors.Is(err, unix.EINVAL), errors.Is(err, unix.ENODEV):
+	case errors.Is(err, unix.ENOENT), errors.Is(err, unix.EINVAL), errors.Is(err, unix.ENODEV), errors.Is(err, unix.EOPNOTSUPP):
 		return object{}, false, nil
 	case err != nil || len(qdiscs) == 0:
 		return object{}, false, err

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"bridgemibd/bridge"
-	"bridgemibd/bridge/nft"
+	"bridgemibd/internal/nft"
 )
 
 // Enforcer knows what is installed on each bridge. Its plans and their steps are for the holder of the write lock.

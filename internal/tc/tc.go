@@ -42,14 +42,14 @@ func (c *Control) Plan(change bridge.Change) (steps []bridge.Step, err error) {
 	for i, port := range change.After.Ports {
 		old := change.Before.Ports[i]
 		before, after := wantedFilters(change.Before, old, queuedBefore), wantedFilters(change.After, port, queuedAfter)
+		restored := change.Restored != nil && !change.Restored.OnlySTP && change.Restored.Ports[port.Name]
 		// One port's queues need filters on all, so a restore looks beyond its scope.
-		if !slices.Equal(before, after) || len(after) > 0 && (change.Restored != nil || change.Reclassifies(port)) {
+		if !slices.Equal(before, after) || restored || change.Reclassifies(port) || len(after) > 0 && change.Restored != nil {
 			share, refusal := c.planFilters(port, before, after)
 			steps, err = append(steps, share...), errors.Join(err, refusal)
 		}
 		classes := change.After.WantedClasses(port)
-		restored := change.Restored != nil && change.Restored.Ports[port.Name] && classes != bridge.OneClass
-		if classes != change.Before.WantedClasses(old) || restored || change.Reclassifies(port) {
+		if classes != change.Before.WantedClasses(old) || restored || change.Reclassifies(port) && c.Of(port.IfIndex).Foreign == "" {
 			share, refusal := c.planQueue(port, classes)
 			steps, err = append(steps, share...), errors.Join(err, refusal)
 		}
@@ -57,7 +57,7 @@ func (c *Control) Plan(change bridge.Change) (steps []bridge.Step, err error) {
 	return steps, err
 }
 
-// Outdated returns the ports whose filters or queues a change made outside the agent has made wrong.
+// Outdated returns the ports whose filters or queues may be wrong after a change, such as one by hand to the kernel or the store.
 // after is nil for a bridge that is gone.
 func Outdated(before, after *bridge.Bridge) (ports []*bridge.Port) {
 	if len(before.Settings.Ports) == 0 || after != nil && sameClassifying(before, after) {
@@ -74,7 +74,7 @@ func Outdated(before, after *bridge.Bridge) (ports []*bridge.Port) {
 			if len(had) > 0 {
 				ports = append(ports, old)
 			}
-		} else if !slices.Equal(had, wantedFilters(after, port, queuedAfter)) {
+		} else if !slices.Equal(had, wantedFilters(after, port, queuedAfter)) || before.WantedClasses(old) != after.WantedClasses(port) {
 			ports = append(ports, old)
 		}
 	}
@@ -82,7 +82,7 @@ func Outdated(before, after *bridge.Bridge) (ports []*bridge.Port) {
 }
 
 func sameClassifying(before, after *bridge.Bridge) bool {
-	return before.VLANAware == after.VLANAware && before.TagType == after.TagType &&
+	return before.Settings == after.Settings && before.VLANAware == after.VLANAware && before.TagType == after.TagType &&
 		slices.EqualFunc(before.Ports, after.Ports, func(p, q *bridge.Port) bool {
 			return p.IfIndex == q.IfIndex && p.Name == q.Name && (p.PVID == 0) == (q.PVID == 0)
 		})

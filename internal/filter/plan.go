@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"bridgemibd/bridge"
-	"bridgemibd/bridge/nft"
+	"bridgemibd/internal/nft"
 )
 
 // Kernel plans changes to the kernel's bridge.

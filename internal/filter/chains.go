@@ -7,7 +7,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
-	"bridgemibd/bridge/nft"
+	"bridgemibd/internal/nft"
 )
 
 // The forward hook sees a frame as it will leave, which for an untagged port

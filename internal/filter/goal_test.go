@@ -9,7 +9,7 @@ import (
 
 	"bridgemibd/bridge"
 	"bridgemibd/bridge/kernel"
-	"bridgemibd/bridge/nft"
+	"bridgemibd/internal/nft"
 )
 
 // threePorts is a snooping bridge whose port pN has number and ifIndex N.

@@ -2,18 +2,16 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"bridgemibd/internal/service"
 )
 
-func operatorCommands() []*cobra.Command {
-	return []*cobra.Command{snmpdConfigCommand(), walkCommand(), doctorCommand()}
-}
-
-// adoptServiceFlags gives the flags that the command line left out the values that the installed service has.
-func adoptServiceFlags(command *cobra.Command) (service.Environment, error) {
+// adoptServiceFlags gives the flags that the command line left out the values
+// that the installed service has, except those that mean something else here.
+func adoptServiceFlags(command *cobra.Command, except ...string) (service.Environment, error) {
 	environment, err := service.Read(service.Paths)
 	if err != nil {
 		return environment, err
@@ -26,7 +24,7 @@ func adoptServiceFlags(command *cobra.Command) (service.Environment, error) {
 		return environment, fmt.Errorf("%s in %s: %w", service.Variable, environment.Path, err)
 	}
 	for _, name := range []string{"agentx", "state-dir", "bridge", "port-numbering", "hide-own-addresses", "no-rbridge", "mstpctl", "read-only"} {
-		if own, theirs := command.Flag(name), run.Flag(name); own != nil && !own.Changed && theirs.Changed {
+		if own, theirs := command.Flag(name), run.Flag(name); own != nil && !own.Changed && theirs.Changed && !slices.Contains(except, name) {
 			if err := own.Value.Set(theirs.Value.String()); err != nil {
 				return environment, err
 			}

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"bridgemibd/bridge"
-	"bridgemibd/bridge/nft"
+	"bridgemibd/internal/nft"
 )
 
 // rules is the content of a bridge's table. The chains are nearly fixed and

@@ -11,11 +11,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
-
-	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/bootfile"
 )
 
 // memory is a file of what must outlive the agent but not the bridge device.
@@ -54,7 +52,11 @@ func (m memory) load() (map[string]state, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", m.path(), err)
 	}
-	current := file.Network == networkID()
+	kernel, err := bootfile.Kernel()
+	if err != nil {
+		return nil, err
+	}
+	current := file.Network == kernel
 	states := map[string]state{}
 	for name, notes := range file.Bridges {
 		if !current {
@@ -75,12 +77,13 @@ func (m memory) load() (map[string]state, error) {
 
 func (m memory) save(states map[string]state) error {
 	if len(states) == 0 {
-		if err := os.Remove(m.path()); !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-		return nil
+		return bootfile.Remove(m.path())
 	}
-	file := memoryFile{Network: networkID(), Bridges: map[string]bridgeNotes{}}
+	kernel, err := bootfile.Kernel()
+	if err != nil {
+		return err
+	}
+	file := memoryFile{Network: kernel, Bridges: map[string]bridgeNotes{}}
 	for name, s := range states {
 		notes := bridgeNotes{IfIndex: s.ifIndex, Transient: s.filters.Transient, Routers: s.filters.Routers}
 		for _, at := range sortedGroupPorts(s.filters.Listeners) {
@@ -92,27 +95,11 @@ func (m memory) save(states map[string]state) error {
 	if err != nil {
 		return err
 	}
-	draft := m.path() + ".new"
-	if err := os.WriteFile(draft, contents, 0o600); err != nil {
-		_ = os.Remove(draft) // there may be none
-		return err
-	}
-	return os.Rename(draft, m.path())
+	return bootfile.Write(m.path(), contents)
 }
 
 func sortedGroupPorts(listeners map[bridge.GroupPort]uint32) []bridge.GroupPort {
 	return slices.SortedFunc(maps.Keys(listeners), func(a, b bridge.GroupPort) int {
 		return cmp.Or(cmp.Compare(a.VID, b.VID), bytes.Compare(a.Address[:], b.Address[:]), cmp.Compare(a.IfIndex, b.IfIndex))
 	})
-}
-
-// networkID leaves out what it cannot learn: the namespace's cookie needs Linux 5.14.
-func networkID() string {
-	boot, _ := os.ReadFile("/proc/sys/kernel/random/boot_id")
-	var cookie uint64
-	if fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0); err == nil {
-		cookie, _ = unix.GetsockoptUint64(fd, unix.SOL_SOCKET, unix.SO_NETNS_COOKIE)
-		_ = unix.Close(fd)
-	}
-	return fmt.Sprintf("%s/%d", strings.TrimSpace(string(boot)), cookie)
 }

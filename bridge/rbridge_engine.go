@@ -33,7 +33,10 @@ func (e *Engine) Snapshot() *Engine {
 type EngineRow interface{ key() uint64 }
 
 // EngineTable is an ordered set of rows. Where a method takes a row to look for, only its key fields count.
-type EngineTable[R EngineRow] struct{ rows btree.Map[uint64, R] }
+type EngineTable[R EngineRow] struct {
+	// A tree type for each kind of row would be compiled again in every package that uses Bridge.
+	rows btree.Map[uint64, EngineRow]
+}
 
 // Put adds or replaces a row.
 func (t *EngineTable[R]) Put(row R) { t.rows.Set(row.key(), row) }
@@ -48,12 +51,16 @@ func (t *EngineTable[R]) Clear() { t.rows.Clear() }
 func (t *EngineTable[R]) Len() int { return t.rows.Len() }
 
 // Get returns a row.
-func (t *EngineTable[R]) Get(like R) (R, bool) { return t.rows.Get(like.key()) }
+func (t *EngineTable[R]) Get(like R) (R, bool) {
+	stored, _ := t.rows.Get(like.key())
+	row, found := stored.(R)
+	return row, found
+}
 
 // Seek returns the first row that is not below from.
 func (t *EngineTable[R]) Seek(from R) (row R, found bool) {
-	t.rows.Ascend(from.key(), func(_ uint64, first R) bool {
-		row, found = first, true
+	t.rows.Ascend(from.key(), func(_ uint64, first EngineRow) bool {
+		row, found = first.(R)
 		return false
 	})
 	return row, found
@@ -61,7 +68,7 @@ func (t *EngineTable[R]) Seek(from R) (row R, found bool) {
 
 // All yields the rows in order. The table must not change meanwhile.
 func (t *EngineTable[R]) All() iter.Seq[R] {
-	return func(yield func(R) bool) { t.rows.Scan(func(_ uint64, row R) bool { return yield(row) }) }
+	return func(yield func(R) bool) { t.rows.Scan(func(_ uint64, row EngineRow) bool { return yield(row.(R)) }) }
 }
 
 func (t *EngineTable[R]) snapshot() EngineTable[R] { return EngineTable[R]{*t.rows.Copy()} }

@@ -31,26 +31,29 @@ test: test-unit test-e2e
 LAB_PACKAGES = go list -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}} {{.Imports}}' ./... | awk '$(1)/[[ ]bridgemibd\/internal\/lab[] ]/ {print $$1}'
 
 test-unit: setup
-	CGO_ENABLED=1 go test -race $(TESTFLAGS) $$($(call LAB_PACKAGES,!))
+	GOGC=400 CGO_ENABLED=1 go test -race -vet=off $(TESTFLAGS) $$($(call LAB_PACKAGES,!))
+
+# The longest start first, so that no core idles at the end.
+LONGEST := $(addprefix bridgemibd/internal/e2e/,write read garp rbridge mstpd)
 
 test-e2e: setup
-	go test -timeout 30m $(TESTFLAGS) $$($(call LAB_PACKAGES))
+	go test -vet=off -timeout 30m $(TESTFLAGS) $(LONGEST) $$($(call LAB_PACKAGES))
 
 LINTER_VERSION := $(shell awk '/golangci-lint\/v2 v/ {print $$(NF-2)}' tools/go.mod)
 LINTER := $(CACHE)/golangci-lint-$(LINTER_VERSION)/golangci-lint
 
 $(LINTER): | setup-go
-	go build -C tools -o $@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+	GOGC=400 go build -C tools -o $@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 
 # Its cache holds paths, so each clone has its own.
 lint: $(LINTER) setup-go
 	@unformatted=$$(find . -path ./bin -prune -o -name '*.go' -exec gofmt -l {} +); \
 		[ -z "$$unformatted" ] || { echo "run gofmt -w on:" $$unformatted >&2; exit 1; }
-	GOLANGCI_LINT_CACHE=$(CURDIR)/bin/lint-cache $(LINTER) run $(or $(PACKAGES),./...)
+	GOGC=400 GOLANGCI_LINT_CACHE=$(CURDIR)/bin/lint-cache $(LINTER) run $(or $(PACKAGES),./...)
 
 vet: setup-go
 	go build ./...
-	go vet ./...
+	GOGC=400 go vet ./...
 
 demo:
 	@scripts/setup lab

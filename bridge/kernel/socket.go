@@ -74,12 +74,14 @@ type rawData []byte
 func (r rawData) Len() int          { return len(r) }
 func (r rawData) Serialize() []byte { return r }
 
-// execute sends a request, and hands each reply to visit, which may be nil.
+// execute sends a request, and hands each reply to visit, which is nil for a command.
 // After an error from visit the rest is still read, since a socket can run only one dump.
 func (s *socket) execute(request *nl.NetlinkRequest, visit func(message) error) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if request.Flags&unix.NLM_F_DUMP != unix.NLM_F_DUMP {
+	// A question needs no acknowledgement, and after a large answer the kernel would drop it.
+	dump := request.Flags&unix.NLM_F_DUMP == unix.NLM_F_DUMP
+	if visit == nil {
 		request.Flags |= unix.NLM_F_ACK
 	}
 	if _, err := unix.Write(s.fd, request.Serialize()); err != nil {
@@ -104,6 +106,9 @@ func (s *socket) execute(request *nl.NetlinkRequest, visit func(message) error) 
 			}
 			if visit != nil && failure == nil {
 				failure = visit(reply)
+			}
+			if visit != nil && !dump {
+				return failure
 			}
 		}
 	}

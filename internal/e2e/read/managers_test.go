@@ -150,6 +150,7 @@ func TestAll4094VLANsWalkWithGetBulk(t *testing.T) {
 	snmp := l.Start()
 	l.Run("bridge vlan add dev p3 vid 1-4094")
 	snmp.Await("dot1qNumVlans.0=4094")
+	snmp.Want("dot1dStpPortForwardTransitions.3=0") // the kernel's answer lists every VLAN first
 	walk := snmp.ToolVarbinds("snmpbulkwalk -Cr50", "dot1qVlanCurrentEgressPorts")
 	if len(walk) != 4094 {
 		t.Fatalf("got %d rows", len(walk))

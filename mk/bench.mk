@@ -10,6 +10,7 @@ bench: setup
 	go test ./internal/bench -timeout 60m -benchtime 1x -bench '$(BENCH)'
 	go test ./internal/bench -timeout 60m -benchtime 1x -bench Trunk
 	go test ./internal/e2e/read -run '^$$' -benchtime 100x -bench Visibility
+	go test ./internal/catalog -run '^$$' -benchtime 20000x -bench Lookups
 
 soak: setup
 	go test ./internal/e2e/soak -timeout 0 -v -soak.for $(SOAK) -soak.seed $$RANDOM

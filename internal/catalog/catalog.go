@@ -14,12 +14,14 @@ import (
 	"bridgemibd/mib/rstp"
 )
 
-// Tree, Reader and Module are the mib package's types, for a bridge.
-type (
-	Tree   = mib.Tree[*bridge.Bridge, *bridge.Draft]
-	Reader = mib.Reader[*bridge.Bridge, *bridge.Draft]
-	Module = mib.Module[*bridge.Bridge, *bridge.Draft]
-)
+// Tree is the served objects in OID order.
+type Tree = mib.Tree[*bridge.Bridge, *bridge.Draft]
+
+// Reader looks instances up in one bridge.
+type Reader = mib.Reader[*bridge.Bridge, *bridge.Draft]
+
+// Module is a MIB module.
+type Module = mib.Module[*bridge.Bridge, *bridge.Draft]
 
 // Options choose the modules.
 type Options struct {

@@ -7,14 +7,20 @@ import (
 	"bridgemibd/mib"
 )
 
-// Module and the rest are the mib package's types, for a bridge.
-type (
-	Module           = mib.Module[*bridge.Bridge, *bridge.Draft]
-	Table            = mib.Table[*bridge.Bridge, *bridge.Draft]
-	Rows[R any]      = mib.Rows[*bridge.Bridge, R]
-	Lifecycle[R any] = mib.Lifecycle[*bridge.Bridge, *bridge.Draft, R]
-	Field[R, T any]  = *mib.Field[*bridge.Bridge, *bridge.Draft, R, T]
-)
+// Module is mib.Module for a bridge.
+type Module = mib.Module[*bridge.Bridge, *bridge.Draft]
+
+// Table is mib.Table for a bridge.
+type Table = mib.Table[*bridge.Bridge, *bridge.Draft]
+
+// Rows is mib.Rows for a bridge.
+type Rows[R any] = mib.Rows[*bridge.Bridge, R]
+
+// Lifecycle is mib.Lifecycle for a bridge.
+type Lifecycle[R any] = mib.Lifecycle[*bridge.Bridge, *bridge.Draft, R]
+
+// Field is mib.Field for a bridge.
+type Field[R, T any] = *mib.Field[*bridge.Bridge, *bridge.Draft, R, T]
 
 // The subtrees that the modules hang from.
 var (

@@ -67,7 +67,7 @@ func TestStaticGroups(t *testing.T) {
 		}
 
 		n.snmp.MustSet(groupStatus+l2+"0=invalid", groupStatus+l2+"3=invalid", groupStatus+ip+"0=invalid")
-		n.p1.WantReach(to(l2Group), "p2 p3 p4")
+		n.awaitReach(n.p1, to(l2Group), "p2 p3 p4") // the kernel keeps an emptied group until its next tick
 		n.wantNothingInstalled()
 	})
 }

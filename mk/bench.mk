@@ -25,8 +25,8 @@ test-kernels:
 	LAB_KERNEL=6.1 $(MAKE) test-e2e TESTFLAGS='-p 1'
 	LAB_KERNEL=6.12 $(MAKE) test-e2e TESTFLAGS='-p 1'
 
-# The unit tests on a 32-bit machine and on a big-endian one, both emulated.
+# The unit tests on a 32-bit machine and on a big-endian one, both emulated. The packaging tests run what they build.
 test-portable: setup
 	@. scripts/apt.sh && install_missing qemu-user
-	GOARCH=arm go test -exec qemu-arm $$($(call LAB_PACKAGES,!))
-	GOARCH=s390x go test -exec qemu-s390x $$($(call LAB_PACKAGES,!))
+	GOARCH=arm go test -exec qemu-arm $$($(call LAB_PACKAGES,!) | grep -v /packaging)
+	GOARCH=s390x go test -exec qemu-s390x $$($(call LAB_PACKAGES,!) | grep -v /packaging)

@@ -63,30 +63,41 @@ func (c *commit) steps(commands []command) []bridge.Step {
 		steps[i] = bridge.Step{
 			What: command.what,
 			Do: func() error {
+				if c.owed.first() != nil {
+					return errTooSlow // what is owed would come later, and overwrite this
+				}
 				defer c.readIf(i == len(commands)-1)
 				err := c.run(command.do)
-				if errors.Is(err, errSilent) && command.undo != nil {
+				if errors.Is(err, errSilent) {
 					// The command waits in mstpd's socket, and will take effect unless its opposite follows.
-					_ = c.run(command.undo)
+					_ = c.takeBack(command)
 				}
 				return err
 			},
 			Undo: func() error {
 				defer c.readIf(i == 0)
-				if command.undo == nil {
-					return nil
-				}
-				return c.run(command.undo)
+				return c.takeBack(command)
 			},
 		}
 	}
 	return steps
 }
 
+func (c *commit) takeBack(command command) error {
+	if command.undo == nil {
+		return nil
+	}
+	err := c.run(command.undo)
+	if errors.Is(err, errSilent) {
+		c.owed.add(command.undo)
+	}
+	return err
+}
+
 func (c *commit) run(words []string) error {
 	patience := timeout
 	if c.silent {
-		patience = pollGap // time enough to queue the command
+		patience = pollGap // often enough to queue the command, which then outlives the agent
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()

@@ -28,6 +28,7 @@ type watcher struct {
 	following     atomic.Bool
 	kernel        atomic.Pointer[kernelState]
 	view          atomic.Pointer[view]
+	owed          owedCommands
 
 	planning sync.Mutex // guards planned
 	planned  plannedReading
@@ -82,9 +83,7 @@ func (w *watcher) read(ctx context.Context) (*status, error) {
 	if errors.Is(w.failure, errSilent) && began.Sub(asked) > pollGap {
 		return nil, w.failure // the wait for the lock was already a wait for mstpd
 	}
-	limited, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	s, err := control(w.config.Program).read(limited, w.name)
+	s, err := w.ask(ctx)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
@@ -109,6 +108,16 @@ func (w *watcher) read(ctx context.Context) (*status, error) {
 		w.config.Returned(w.name)
 	}
 	return s, nil
+}
+
+func (w *watcher) ask(ctx context.Context) (*status, error) {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	program := control(w.config.Program)
+	if err := w.owed.settle(ctx, program); err != nil {
+		return nil, err
+	}
+	return program.read(ctx, w.name)
 }
 
 func (w *watcher) publish(next *view, failure error) {

@@ -1,6 +1,7 @@
 package agentx
 
 import (
+	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -10,22 +11,33 @@ const tick = 10 * time.Millisecond
 
 var epoch = time.Now()
 
-// monotonic reads one clock where time.Now reads two. It is never zero.
-func monotonic() time.Duration { return time.Since(epoch) + 1 }
+// monotonic reads one clock where time.Now reads two.
+func monotonic() time.Duration { return time.Since(epoch) }
 
-// stopwatch times the call in progress, for another goroutine to read.
-type stopwatch struct{ started atomic.Int64 }
+// stopwatch times the call in progress, for another goroutine. The call itself
+// reads no clock, which on some machines would add a system call to each row of a walk.
+type stopwatch struct {
+	// edges counts starts and stops, and so is odd during a call.
+	edges atomic.Uint64
 
-func (w *stopwatch) start() { w.started.Store(int64(monotonic())) }
+	mu     sync.Mutex // guards the rest
+	seen   uint64
+	seenAt time.Time
+}
 
-func (w *stopwatch) stop() { w.started.Store(0) }
+func (w *stopwatch) start() { w.edges.Add(1) }
 
+func (w *stopwatch) stop() { w.edges.Add(1) }
+
+// elapsed counts from when it first saw the call.
 func (w *stopwatch) elapsed() time.Duration {
-	started := time.Duration(w.started.Load())
-	if started == 0 {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if edges := w.edges.Load(); edges%2 == 0 || edges != w.seen {
+		w.seen, w.seenAt = edges, time.Now()
 		return 0
 	}
-	return monotonic() - started
+	return time.Since(w.seenAt)
 }
 
 // masterClock follows the master's sysUpTime.

@@ -62,7 +62,11 @@ func (r *receiver) awaitStep() {
 		r.end = r.socket.readNow(r.buffer)
 		return r.end > 0
 	})
-	if r.end == 0 && r.socket.readableSoon() {
-		r.end = r.socket.readNow(r.buffer)
+	// Twice, because the scheduler's signal cuts a wait short every 10 ms,
+	// and an ordinary read in its place would set its monitor spinning.
+	for tries := 0; r.end == 0 && tries < 2; tries++ {
+		if r.socket.readableSoon() {
+			r.end = r.socket.readNow(r.buffer)
+		}
 	}
 }

@@ -3,14 +3,12 @@ package agentx
 import (
 	"errors"
 	"fmt"
-	"runtime"
 	"time"
 )
 
-// serve reads and answers until the session ends.
+// serve reads and answers until the session ends. It is not locked to a
+// thread, which would make each preemption in a walk a hand-over between threads.
 func (s *session) serve() {
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
 	receiver := newReceiver(s.socket)
 	var err error
 	for err == nil {

@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"testing"
+	"time"
 )
 
 func TestSplitAndCoalescedPDUs(t *testing.T) {
@@ -112,8 +113,7 @@ func (r *rig) startSlowCommit() *master {
 func TestSlowCommitIsAppliedOnce(t *testing.T) {
 	onBothTransports(t, func(t *testing.T, r *rig) {
 		m := r.startSlowCommit()
-		first := r.agent.Stalled()
-		eventually(t, "Stalled to grow", func() bool { return first > 0 && r.agent.Stalled() > first })
+		eventually(t, "Stalled to grow", func() bool { return r.agent.Stalled() > time.Millisecond })
 		m.send(commitStep.request(big), commitStep.request(big))
 		close(r.handler.commitGate)
 		for range 3 {

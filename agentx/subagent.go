@@ -167,6 +167,6 @@ func (s *Subagent) Registered() []OID {
 	return nil
 }
 
-// Stalled returns how long the Handler has been at work on the current
-// request, or 0 if there is none.
+// Stalled is for a watchdog to call now and then. It returns how long ago a call
+// first found the Handler at work on the current request, or 0 if there is none.
 func (s *Subagent) Stalled() time.Duration { return s.busy.elapsed() }

@@ -6,11 +6,16 @@ import (
 	"sync"
 )
 
+// maxRefusals tells a command that mstpd cannot take, as for a port that has gone, from a mishap of mstpctl's.
+const maxRefusals = 3
+
 // owedCommands take back a failed change. A silent mstpd may not have received
 // them, so they are repeated, in order, before it is next read or changed.
 type owedCommands struct {
 	mu       sync.Mutex // guards commands
 	commands [][]string
+	// refusals counts those of the first command. It belongs to settle.
+	refusals int
 }
 
 func (o *owedCommands) add(command []string) {
@@ -29,15 +34,21 @@ func (o *owedCommands) first() []string {
 	return o.commands[0]
 }
 
-// settle has one caller at a time. Any answer settles a command: an mstpd that
-// has ended, or has let the bridge or port go, has lost the change as well.
-func (o *owedCommands) settle(ctx context.Context, program control) error {
+// settle has one caller at a time.
+func (o *owedCommands) settle(ctx context.Context, program control, giveUp func(error)) error {
 	for command := o.first(); command != nil; command = o.first() {
-		if _, err := program.run(ctx, command...); errors.Is(err, errSilent) || errors.Is(err, errNoProgram) {
+		switch _, err := program.run(ctx, command...); {
+		case err == nil, errors.Is(err, errStopped), errors.Is(err, errUnmanaged): // then the change is gone too
+		case !errors.Is(err, errRefused):
 			return err
+		default:
+			if o.refusals++; o.refusals < maxRefusals {
+				return err
+			}
+			giveUp(err)
 		}
 		o.mu.Lock()
-		o.commands = o.commands[1:]
+		o.commands, o.refusals = o.commands[1:], 0
 		o.mu.Unlock()
 	}
 	return nil

@@ -110,14 +110,22 @@ func (w *watcher) read(ctx context.Context) (*status, error) {
 	return s, nil
 }
 
+// ask returns a reading in which no failed SET shows.
 func (w *watcher) ask(ctx context.Context) (*status, error) {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	program := control(w.config.Program)
-	if err := w.owed.settle(ctx, program); err != nil {
-		return nil, err
+	giveUp := func(err error) {
+		w.config.Logger.Error(`cannot take back a failed SET; check "mstpctl showbridge" and "showportdetail"`, "bridge", w.name, "reason", err)
 	}
-	return program.read(ctx, w.name)
+	for {
+		if err := w.owed.settle(ctx, program, giveUp); err != nil {
+			return nil, err
+		}
+		if s, err := program.read(ctx, w.name); err != nil || w.owed.first() == nil {
+			return s, err
+		}
+	}
 }
 
 func (w *watcher) publish(next *view, failure error) {

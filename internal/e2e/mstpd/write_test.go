@@ -85,7 +85,7 @@ func TestAFailedSetChangesNothing(t *testing.T) {
 		n.awaitMstpd("br0 tx-hold-count=2")
 		relink(t, n.link, n.mstpctl)
 		n.awaitMstpd("br0 tx-hold-count=6")
-		snmp.Await("dot1dStpTxHoldCount.0=6")
+		snmp.Want("dot1dStpTxHoldCount.0=6")
 
 		n.wantMstpd("br0 tx-hold-count=6", "br0 ageing-time=300", "br0 bridge-id=8.000."+ownAddress)
 		if stored, _ := filepath.Glob(filepath.Join(n.Agent.StateDir, "*.json")); len(stored) > 0 {

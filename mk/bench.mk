@@ -10,6 +10,7 @@ bench: setup
 	go test ./internal/bench -timeout 60m -benchtime 1x -bench '$(BENCH)'
 	go test ./internal/bench -timeout 60m -benchtime 1x -bench Trunk
 	go test ./internal/e2e/read -run '^$$' -benchtime 100x -bench Visibility
+	go test -p 1 ./internal/e2e/stp ./internal/e2e/mstpd -run '^$$' -benchtime 15x -bench 'Notification|Idle'
 	go test ./internal/catalog -run '^$$' -benchtime 20000x -bench Lookups
 
 soak: setup

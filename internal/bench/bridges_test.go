@@ -11,11 +11,12 @@ import (
 // BenchmarkContainers has each bridge hold 4 ports and 500 addresses, while ports come and go.
 func BenchmarkContainers(b *testing.B) {
 	const changes = 200
-	for _, bridges := range []int{20, 200} {
-		b.Run(fmt.Sprint(bridges), func(b *testing.B) {
+	for _, size := range []struct{ bridges, stpState int }{{20, 0}, {200, 0}, {20, 1}, {200, 1}} {
+		bridges := size.bridges
+		b.Run(fmt.Sprintf("%d/stp_state %d", bridges, size.stpState), func(b *testing.B) {
 			l := lab.New(b)
 			for i := range bridges {
-				lines := []string{fmt.Sprintf("ip link add br%d up type bridge", i)}
+				lines := []string{fmt.Sprintf("ip link add br%d up type bridge stp_state %d", i, size.stpState)}
 				var ports []string
 				for p := range 4 {
 					ports = append(ports, fmt.Sprintf("v%d-%d", i, p))

@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"context"
-	"maps"
 	"sync"
 	"time"
 
@@ -36,9 +35,8 @@ type treeNotifier struct {
 }
 
 type treeNews struct {
-	// opening holds the ports that the bridge's election has set on their way to forwarding.
-	// blocked holds those that it would, as last seen before a gap in what is known.
-	opening, blocked map[int32]bool
+	// foreseen is as last seen before an election, or before a gap in what is known.
+	foreseen, ongoing election
 	// sender is set while a notification is due.
 	sender    *bridge.Bridge
 	due, sent [treeEventCount]time.Time
@@ -70,43 +68,16 @@ func (n *treeNotifier) observe(before, after *bridge.Bridge) {
 		n.trees[after.IfIndex] = news
 	}
 	if lostSight || elected && before.STP.Known() {
-		news.blocked = blockedPorts(before)
+		news.foreseen = foreseeElection(before)
 	}
 	if elected {
-		news.opening, news.blocked = news.blocked, nil
+		news.ongoing, news.foreseen = news.foreseen, election{}
+		news.ongoing.at = time.Now()
 		n.schedule(news, after, newRoot)
 	}
-	if transitions > news.explain(before, after) {
+	if transitions > news.ongoing.explain(before, after) {
 		n.schedule(news, after, topologyChange)
 	}
-}
-
-// blockedPorts includes those that listen: the kernel tells of that before the agent sees the election.
-func blockedPorts(b *bridge.Bridge) map[int32]bool {
-	blocked := map[int32]bool{}
-	for _, port := range b.Ports {
-		state := port.STP.TreeState()
-		if state == bridge.Blocking || state == bridge.Listening {
-			blocked[port.IfIndex] = true
-		}
-	}
-	return blocked
-}
-
-// explain returns how many transitions belong to an election, for which newRoot is sent instead.
-func (t *treeNews) explain(before, after *bridge.Bridge) (explained uint32) {
-	maps.DeleteFunc(t.opening, func(ifIndex int32, _ bool) bool {
-		was, port := before.PortByIfIndex(ifIndex), after.PortByIfIndex(ifIndex)
-		if was == nil || port == nil || !after.STP.IsRoot() {
-			return true
-		}
-		if port.STP.Transitions != was.STP.Transitions {
-			explained++
-			return true
-		}
-		return port.STP.State == bridge.Disabled
-	})
-	return explained
 }
 
 func (n *treeNotifier) schedule(news *treeNews, b *bridge.Bridge, event treeEvent) {

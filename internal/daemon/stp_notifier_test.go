@@ -99,3 +99,39 @@ func TestAnElectionWhileMstpdIsSlow(t *testing.T) {
 		})
 	}, "newRoot 1.05s")
 }
+
+func TestTheFormerRootPortsHandshakeBelongsToAnElection(t *testing.T) {
+	blockPort := func(tree *bridge.SpanningTree, port *bridge.PortSTP) {
+		port.State, port.Transitions, tree.Transitions = bridge.Blocking, port.Transitions+1, tree.Transitions+1
+	}
+	blockAndOpen := func(tree *bridge.SpanningTree, port *bridge.PortSTP) {
+		blockPort(tree, port)
+		openPort(tree, port)
+	}
+	type edits = []func(*bridge.SpanningTree, *bridge.PortSTP)
+	for name, c := range map[string]struct {
+		mode  bridge.STPMode
+		pause time.Duration
+		edits edits
+		want  []string
+	}{
+		"at once":       {bridge.STPUserSpace, 0, edits{blockAndOpen}, nil},
+		"in two steps":  {bridge.STPUserSpace, 2 * time.Second, edits{blockPort, openPort}, nil},
+		"only once":     {bridge.STPUserSpace, time.Second, edits{blockAndOpen, blockPort}, []string{"topologyChange 2.05s"}},
+		"only soon":     {bridge.STPUserSpace, 4 * time.Second, edits{blockPort}, []string{"topologyChange 4.05s"}},
+		"only in mstpd": {bridge.STPKernel, time.Second, edits{blockPort}, []string{"topologyChange 1.05s"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			wantNotices(t, func(s *treeStory) {
+				s.publish(func(tree *bridge.SpanningTree, port *bridge.PortSTP) {
+					tree.Mode, tree.Rapid.Known, tree.RootPort, port.State = c.mode, true, 2, bridge.Forwarding
+				})
+				s.publish(electRoot)
+				for _, edit := range c.edits {
+					time.Sleep(c.pause)
+					s.publish(edit)
+				}
+			}, append([]string{"newRoot 50ms"}, c.want...)...)
+		})
+	}
+}

@@ -46,11 +46,13 @@ func buildStandIn() error {
 	return nil
 }
 
+func newStandInNetwork(t testing.TB) *network {
+	return newNetwork(t, filepath.Join(standInDir, "mstpd"), filepath.Join(standInDir, "mstpctl"), "br0")
+}
+
 // withEach runs a test once for each mstpd there is.
 func withEach(t *testing.T, test func(*testing.T, *network)) {
-	t.Run("stand-in", func(t *testing.T) {
-		test(t, newNetwork(t, filepath.Join(standInDir, "mstpd"), filepath.Join(standInDir, "mstpctl"), "br0"))
-	})
+	t.Run("stand-in", func(t *testing.T) { test(t, newStandInNetwork(t)) })
 	daemon, daemonErr := exec.LookPath("mstpd")
 	control, controlErr := exec.LookPath("mstpctl")
 	if daemonErr == nil && controlErr == nil {
@@ -82,13 +84,13 @@ var shadowSbin = sync.OnceValue(func() error {
 })
 
 // relink points a symbolic link elsewhere in one step.
-func relink(t *testing.T, link, target string) {
+func relink(t testing.TB, link, target string) {
 	t.Helper()
 	must(t, os.Symlink(target, link+".new"))
 	must(t, os.Rename(link+".new", link))
 }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)

@@ -13,7 +13,7 @@ import (
 // then in a busy guest, where mstpctl can take seconds. A wrong value fails at once.
 type manager struct {
 	*lab.Client
-	t *testing.T
+	t testing.TB
 }
 
 func (m manager) values(names ...string) (values lab.Varbinds) {

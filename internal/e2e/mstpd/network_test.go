@@ -28,7 +28,7 @@ const (
 //	     └──── swp4 (no carrier)
 type network struct {
 	*lab.Lab
-	t              *testing.T
+	t              testing.TB
 	mstpd, mstpctl string
 	daemon         *lab.Process
 	// managed are the bridges that the daemon runs. The stand-in only imagines br1's part.
@@ -37,7 +37,7 @@ type network struct {
 	link string
 }
 
-func newNetwork(t *testing.T, mstpd, mstpctl string, managed ...string) *network {
+func newNetwork(t testing.TB, mstpd, mstpctl string, managed ...string) *network {
 	n := &network{Lab: lab.NewInitial(t), t: t, mstpd: mstpd, mstpctl: mstpctl, managed: managed}
 	must(t, shadowSbin())
 	relink(t, bridgeSTP, "/bin/true")
@@ -138,7 +138,8 @@ func (n *network) intercept(script string) {
 	dir, err := os.MkdirTemp(n.Dir, "")
 	must(n.t, err)
 	path := filepath.Join(dir, "script")
-	must(n.t, os.WriteFile(path, fmt.Appendf(nil, "#!/bin/sh\nmstpctl='%s'\n%s\n", n.mstpctl, script), 0o755))
+	// The shell gets the script by its own path: by then, the link may lead to a binary again.
+	must(n.t, os.WriteFile(path, fmt.Appendf(nil, "#!/bin/sh %s\nshift\nmstpctl='%s'\n%s\n", path, n.mstpctl, script), 0o755))
 	relink(n.t, n.link, path)
 }
 

@@ -36,16 +36,18 @@ func TestNotifications(t *testing.T) {
 			})
 		}
 
-		// The election opens swp2, for which no topologyChange is due.
-		n.control("settreeprio br0 0 1")
+		// The election opens swp2, and may block swp1 for a moment. No topologyChange is due for either.
+		// Each root gives way to a better one: word of a root that merely steps down goes round and round.
+		n.control("settreeprio br0 0 3")
 		await("newRoot")
-		snmp.Await("dot1dStpRootPort.0=0", "dot1dStpDesignatedRoot.0=1000.020000000010", "dot1dStpPortState.2=forwarding")
-		snmp.MustSet("dot1dStpPriority.0=36864")
+		snmp.Await("dot1dStpRootPort.0=0", "dot1dStpDesignatedRoot.0=3000.020000000010",
+			"dot1dStpPortState.1=forwarding", "dot1dStpPortState.2=forwarding")
+		n.control("settreeprio br1 0 2")
 		await("topologyChange")
 		snmp.Await("dot1dStpRootPort.0=1", "dot1dStpPortState.2=blocking")
 		snmp.MustSet("dot1dStpPriority.0=0")
 		await("newRoot")
-		snmp.Await("dot1dStpPortState.2=forwarding")
+		snmp.Await("dot1dStpPortState.1=forwarding", "dot1dStpPortState.2=forwarding")
 
 		// The kernel takes port states from anyone, so a port can flap far faster than mstpd would let it.
 		flap := strings.Repeat("bridge link set dev swp3 state blocking\nbridge link set dev swp3 state learning\n"+
@@ -63,4 +65,15 @@ func TestNotifications(t *testing.T) {
 			t.Errorf("got %v, want at most %d of topologyChange", flood, limit)
 		}
 	})
+}
+
+// BenchmarkNotification times the way from the command that makes br0 the root to snmptrapd's line.
+func BenchmarkNotification(b *testing.B) {
+	n := newStandInNetwork(b)
+	trapd := n.StartTrapd(lab.V2c)
+	snmp := n.serve()
+	trapd.MeasureDelay(b, "newRoot", func() {
+		n.control("settreeprio br0 0 9")
+		snmp.Await("dot1dStpRootPort.0=1")
+	}, func() { n.control("settreeprio br0 0 0") })
 }

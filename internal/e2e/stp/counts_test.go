@@ -21,11 +21,7 @@ func wantChangeBetween(t *testing.T, snmp *lab.Client, earliest, latest time.Tim
 // p1, p2 ── sa (root) ── sb
 func TestCountingChanges(t *testing.T) {
 	t.Parallel()
-	l := lab.New(t)
-	l.AddBridge("sa", quickSTP)
-	l.AddBridge("sb", quickSTP)
-	cable(l, "sa", "sb")
-	awaitState(l, forwarding, "sa-sb", "sb-sa")
+	l := newPair(t)
 	l.AwaitSysfs("sb/bridge/topology_change", "1")
 	started := time.Now()
 	sa, sb := l.Start("--bridge", "sa"), l.Client(lab.V3, "sb")

@@ -25,6 +25,16 @@ func cable(l *lab.Lab, a, b string) {
 	lab.Cable(lab.End{Lab: l, Bridge: a, Port: a + "-" + b}, lab.End{Lab: l, Bridge: b, Port: b + "-" + a})
 }
 
+// newPair returns the root sa and its neighbour sb, once their link forwards.
+func newPair(t testing.TB) *lab.Lab {
+	l := lab.New(t)
+	l.AddBridge("sa", quickSTP)
+	l.AddBridge("sb", quickSTP)
+	cable(l, "sa", "sb")
+	awaitState(l, forwarding, "sa-sb", "sb-sa")
+	return l
+}
+
 func awaitState(l *lab.Lab, state string, ports ...string) {
 	for _, port := range ports {
 		l.AwaitSysfs(port+"/brport/state", state)

@@ -112,11 +112,7 @@ func TestRing(t *testing.T) {
 // sa (root) ── sb. The kernel sends no event when sb takes over.
 func TestLosingTheRoot(t *testing.T) {
 	t.Parallel()
-	l := lab.New(t)
-	l.AddBridge("sa", quickSTP)
-	l.AddBridge("sb", quickSTP)
-	cable(l, "sa", "sb")
-	awaitState(l, forwarding, "sa-sb", "sb-sa")
+	l := newPair(t)
 	in := &inbox{t: t, l: l, trapd: l.StartTrapd(versions...)}
 	l.Start("--bridge", "sa", "--read-only")
 	sb := l.Client(lab.V3, "sb")
@@ -131,11 +127,7 @@ func TestLosingTheRoot(t *testing.T) {
 // sa (root) ── sb. A bridge that is shut has not been elected.
 func TestShuttingABridgeIsNoElection(t *testing.T) {
 	t.Parallel()
-	l := lab.New(t)
-	l.AddBridge("sa", quickSTP)
-	l.AddBridge("sb", quickSTP)
-	cable(l, "sa", "sb")
-	awaitState(l, forwarding, "sa-sb", "sb-sa")
+	l := newPair(t)
 	in := &inbox{t: t, l: l, trapd: l.StartTrapd(versions...)}
 	l.Start("--bridge", "sa")
 	sb := l.Client(lab.V3, "sb")

@@ -68,7 +68,9 @@ func TestALatePortGetsItsSettingsAndOthersAreLeftAlone(t *testing.T) {
 	l.Run("bridge vlan add dev p5 vid 10", "bridge vlan add dev p5 vid 20", "bridge vlan add dev p2 vid 20",
 		"ip link set p1 down", "ip link set p1 name eth9 master br0")
 	snmp.Await("dot1dBaseNumPorts.0=5")
+	l.Agent.Freeze() // an emulated guest can take longer between two commands than the agent waits
 	l.Run("ip link set eth9 name p1", access("p1", 10), "bridge vlan add dev p1 vid 99")
+	l.Agent.Thaw()
 	awaitVLANs(t, l, "20pu 99 | 10pu 20 | 20pu | 1pu 10 20 | 1pu 10 20")
 }
 

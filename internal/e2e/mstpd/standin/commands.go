@@ -19,6 +19,10 @@ func (d daemon) execute(command []string) reply {
 	case verb == "delbridge":
 		delete(d, name)
 		return reply{}
+	case verb == "settreeprio" && name == "br1":
+		d["br0"].neighbour = withPriority(d["br0"].neighbour, args[1])
+		d["br0"].converge()
+		return reply{}
 	case t == nil:
 		return recordedReply("showbridge swp1")
 	}

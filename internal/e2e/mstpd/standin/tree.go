@@ -19,10 +19,13 @@ type tree struct {
 	bridge  object
 	ports   map[string]object
 	changed time.Time
+	// neighbour is br1's ID.
+	neighbour string
 }
 
 func newTree() *tree {
 	t := &tree{bridge: recordedObjects("showbridge-br0.json")[0], ports: map[string]object{}, changed: time.Now()}
+	t.neighbour = recordedObjects("showbridge-br1-root.json")[0]["bridge-id"]
 	for _, port := range recordedObjects("showportdetail-br0.json") {
 		t.ports[port["port"]] = port
 		if port["state"] == "forwarding" {
@@ -69,18 +72,25 @@ func (t *tree) converge() {
 	if dear.number("external-port-cost") < cheap.number("external-port-cost") {
 		cheap, dear = dear, cheap
 	}
-	if other := recordedObjects("showbridge-br1-root.json")[0]["bridge-id"]; other < t.bridge["bridge-id"] {
-		t.bridge["designated-root"], t.bridge["path-cost"] = other, cheap["external-port-cost"]
+	if t.neighbour < t.bridge["bridge-id"] {
+		t.bridge["designated-root"], t.bridge["path-cost"] = t.neighbour, cheap["external-port-cost"]
 		t.bridge["root-port"] = fmt.Sprintf("%s (#%s)", cheap["port"], strings.TrimLeft(cheap["port-id"][2:], "0"))
-		if dear["state"] == "forwarding" {
-			dear["state"] = "discarding"
-			push(dear["port"], blocking)
-		}
+		block(dear)
 	} else {
+		if t.bridge["root-port"] != "" {
+			block(cheap) // until br1 agrees to the port's new role
+		}
 		t.bridge["designated-root"], t.bridge["path-cost"], t.bridge["root-port"] = t.bridge["bridge-id"], "0", ""
 		t.open(dear)
 	}
 	t.open(cheap)
+}
+
+func block(port object) {
+	if port["state"] == "forwarding" {
+		port["state"] = "discarding"
+		push(port["port"], blocking)
+	}
 }
 
 func (t *tree) open(port object) {

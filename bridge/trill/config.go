@@ -2,6 +2,7 @@ package trill
 
 import (
 	"encoding/json"
+	"slices"
 
 	"bridgemibd/bridge"
 )
@@ -84,4 +85,14 @@ func configOf(b *bridge.Bridge) json.RawMessage {
 	}
 	encoded, _ := json.Marshal(c) // none of its types can fail
 	return encoded
+}
+
+// SameInputs reports that two states of a bridge, of which either may be nil, have the same
+// configuration and trunks. It is quick, and compares ports by value since overlays copy them.
+func SameInputs(a, b *bridge.Bridge) bool {
+	return a != nil && b != nil && a.Settings == b.Settings && a.VLANAware == b.VLANAware &&
+		slices.EqualFunc(a.Ports, b.Ports, func(p, q *bridge.Port) bool {
+			return p == q || p.IfIndex == q.IfIndex && p.Number == q.Number && p.Name == q.Name &&
+				p.Enabled == q.Enabled && p.Learning == q.Learning && p.Member.Equal(q.Member)
+		})
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"slices"
 	"sync"
 	"time"
 
@@ -104,7 +103,7 @@ func (l *Link) Engine(name string) *bridge.Engine {
 
 // Observe takes note of a bridge's next state; before is nil for a new bridge and after for one that is gone.
 func (l *Link) Observe(before, after *bridge.Bridge) {
-	if before == nil || after != nil && before.Settings == after.Settings && slices.Equal(before.Ports, after.Ports) {
+	if before == nil || SameInputs(before, after) {
 		return
 	}
 	if s := l.session(before.Name); s != nil {

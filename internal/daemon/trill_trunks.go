@@ -92,10 +92,7 @@ func describeTrunks(b *bridge.Bridge, ifIndexes []int32) string {
 
 // observe does not wait for a restore: a port that has left must not stay blocked, nor a new trunk open.
 func (k *trunkKeeper) observe(before, after *bridge.Bridge) {
-	if before != nil && after != nil && before.Settings == after.Settings && slices.Equal(before.Ports, after.Ports) {
-		return
-	}
-	if !slices.Equal(trill.Trunks(before), trill.Trunks(after)) {
+	if !trill.SameInputs(before, after) && !slices.Equal(trill.Trunks(before), trill.Trunks(after)) {
 		nudge.Send(k.wake)
 	}
 }

@@ -192,3 +192,28 @@ func TestTrunkRulesAcrossRestartsAndStateCommands(t *testing.T) {
 	}
 	wantRules(t, l, false)
 }
+
+func TestATrunkBesideFiltersPrioritiesAndGVRP(t *testing.T) {
+	t.Parallel()
+	l := newSwitch(t)
+	snmp := start(l)
+	p1, p2 := l.Host("p1"), l.Host("p2")
+	const listed, blocked = "03:00:00:00:00:01", "03:00:00:00:00:02"
+	for _, assignment := range []string{
+		"rbridgeBasePortTrunkPort.2=true", "dot1dPortDefaultUserPriority.2=5", "dot1qGvrpStatus.0=enabled",
+		"dot1qStaticMulticastStaticEgressPorts.1." + listed + ".0={2}", "dot1qStaticMulticastStaticEgressPorts.1." + blocked + ".0={}",
+	} {
+		snmp.MustSet(assignment)
+	}
+	// A frame passes only if all of them let it.
+	p2.WantReach(lab.Frame{}, "")
+	p2.WantReach(lab.Frame{EtherType: trillData}, "p1")
+	p1.WantReach(lab.Frame{Dst: listed}, "")
+	p1.WantReach(lab.Frame{Dst: listed, EtherType: trillData}, "p2")
+	p1.WantReach(lab.Frame{Dst: blocked, EtherType: trillData}, "")
+	p1.WantReach(lab.Frame{Dst: "01:80:c2:00:00:21"}, "")
+
+	snmp.MustSet("rbridgeBasePortTrunkPort.2=false")
+	p1.WantReach(lab.Frame{Dst: listed}, "p2")
+	p1.WantReach(lab.Frame{Dst: blocked}, "")
+}

@@ -160,3 +160,27 @@ func TestReadOnlyChangesNothing(t *testing.T) {
 	l.Agent.AwaitLog("reloaded")
 	untouched.WantUnchanged(t)
 }
+
+// pinned, free ── br0. A bond has no speed until it has a member.
+func TestARetainedPathCostThatEqualsTheAutomaticOneStays(t *testing.T) {
+	t.Parallel()
+	l := lab.New(t)
+	l.AddBridge("br0")
+	const addBond = "ip link add name %s master br0 up type bond mode balance-xor"
+	l.Runf(addBond, "pinned")
+	l.Runf(addBond, "free")
+	automatic, snmp := l.Sysfs("free/brport/path_cost"), l.Start()
+	snmp.MustSet("dot1dStpPortPathCost.1=" + automatic)
+
+	l.Agent.Kill()
+	l.Run("ip link set pinned nomaster", "ip link set pinned master br0")
+	l.Agent.Restart()
+	snmp.AwaitServed()
+	for _, bond := range []string{"pinned", "free"} {
+		l.Runf("ip link add %s0 type veth peer name %[1]s1\nip link set %[1]s1 up\nip link set %[1]s0 master %[1]s", bond)
+		l.AwaitSysfs(bond+"/brport/state", "3")
+	}
+	if pinned, free := l.Sysfs("pinned/brport/path_cost"), l.Sysfs("free/brport/path_cost"); pinned != automatic || free == automatic {
+		t.Errorf("at 10 Gb/s the retained cost is %s and the other %s; both were %s", pinned, free, automatic)
+	}
+}

@@ -33,8 +33,7 @@ type GARPSettings struct {
 	GMRP bool `json:"gmrp,omitzero"`
 }
 
-// Enabled reports whether an application is enabled.
-func (s GARPSettings) Enabled(app GARPApplication) bool { return *choose(app, &s.GVRP, &s.GMRP) }
+func (s GARPSettings) enabled(app GARPApplication) bool { return *choose(app, &s.GVRP, &s.GMRP) }
 
 // PortGARPSettings is what SNMP has changed of a port's GVRP and GMRP.
 type PortGARPSettings struct {
@@ -91,7 +90,7 @@ func (b *Bridge) GARPControl(app GARPApplication, port *Port) GARPControl {
 
 // RunsGARP reports whether an application is enabled on a bridge that is able to run it.
 func (b *Bridge) RunsGARP(app GARPApplication) bool {
-	return b.Settings.GARP.Enabled(app) && b.canRunGARP(app) == nil
+	return b.Settings.GARP.enabled(app) && b.canRunGARP(app) == nil
 }
 
 // RunsGARPOn is RunsGARP for one port.
@@ -120,7 +119,7 @@ func (b *Bridge) AdmitsGroup(port *Port, r GroupRegistration) bool {
 		// A service would bring a restricted port the very groups that it may not ask for.
 		return !restricted && !b.forbidsService(port, r.VID, r.Service)
 	}
-	reserved := r.Address == MAC{0xff, 0xff, 0xff, 0xff, 0xff, 0xff} || [5]byte(r.Address[:]) == [5]byte{0x01, 0x80, 0xc2, 0, 0}
+	reserved := r.Address == broadcast || [5]byte(r.Address[:]) == [5]byte{0x01, 0x80, 0xc2, 0, 0}
 	return r.Address.IsGroup() && !reserved && !b.forbidsGroup(port, r.VID, r.Address) && (!restricted || b.HasStaticGroup(r.VID, r.Address))
 }
 

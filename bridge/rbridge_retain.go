@@ -76,10 +76,3 @@ func (r *RBridgeSettings) validate() error {
 		r.CheckNicknameCount(),
 	)
 }
-
-func checkBetween[T ~uint8 | ~uint16](what string, value, lowest, highest T) error {
-	if value < lowest || value > highest {
-		return fmt.Errorf("%s must be from %d to %d", what, lowest, highest)
-	}
-	return nil
-}

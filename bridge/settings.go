@@ -154,6 +154,13 @@ func (s *Settings) vlanSets() (all, suspended VLANSet) {
 	return VLANsIn(allRanges...), VLANsIn(suspendedRanges...)
 }
 
+func checkBetween[T ~uint8 | ~uint16](what string, value, lowest, highest T) error {
+	if value < lowest || value > highest {
+		return fmt.Errorf("%s must be from %d to %d", what, lowest, highest)
+	}
+	return nil
+}
+
 func isZero[T any](value T) bool { return reflect.ValueOf(&value).Elem().IsZero() }
 
 func valueOr[T any](retained *T, otherwise T) T {

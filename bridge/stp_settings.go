@@ -38,10 +38,7 @@ const (
 
 func (s *STPSettings) validate() error {
 	within := func(name string, value *uint8, lowest, highest uint8) error {
-		if value != nil && (*value < lowest || *value > highest) {
-			return fmt.Errorf("stp: %s must be from %d to %d", name, lowest, highest)
-		}
-		return nil
+		return checkBetween("stp: "+name, valueOr(value, lowest), lowest, highest)
 	}
 	if version := valueOr(s.Version, VersionSTP); version != VersionSTP && version != VersionRSTP {
 		return fmt.Errorf("stp: version must be %q or %q", VersionSTP, VersionRSTP)

@@ -47,15 +47,15 @@ func Group(r bridge.GroupRegistration) Attribute {
 // services lists the service requirements by their values.
 var services = []bridge.Service{bridge.AllGroups, bridge.UnregisteredGroups}
 
-// Context is the VLAN within which the attribute spreads. GVRP has only 0.
-func (a Attribute) Context() bridge.VID { return bridge.VID(a >> (valueBits + typeBits)) }
+// context is the VLAN within which the attribute spreads. GVRP has only 0.
+func (a Attribute) context() bridge.VID { return bridge.VID(a >> (valueBits + typeBits)) }
 
 // VID is the value of an attribute of GVRP.
 func (a Attribute) VID() bridge.VID { return bridge.VID(a.value()) }
 
 // Group is the inverse of the function Group, for a port. A service requirement may be unknown.
 func (a Attribute) Group(ifIndex int32) (r bridge.GroupRegistration, known bool) {
-	r = bridge.GroupRegistration{VID: a.Context(), IfIndex: ifIndex}
+	r = bridge.GroupRegistration{VID: a.context(), IfIndex: ifIndex}
 	switch {
 	case a.kind() == groupType:
 		a.appendValue(r.Address[:0], len(r.Address))
@@ -67,7 +67,7 @@ func (a Attribute) Group(ifIndex int32) (r bridge.GroupRegistration, known bool)
 	return r, true
 }
 
-func (a Attribute) String() string { return fmt.Sprintf("%d/%d/%#x", a.Context(), a.kind(), a.value()) }
+func (a Attribute) String() string { return fmt.Sprintf("%d/%d/%#x", a.context(), a.kind(), a.value()) }
 
 func (a Attribute) kind() uint8   { return uint8(a>>valueBits) & (1<<typeBits - 1) }
 func (a Attribute) value() uint64 { return uint64(a) & (1<<valueBits - 1) }

@@ -31,12 +31,12 @@ func randomTree(n *network) (ends []end) {
 // hears and declares say, by walking the tree, what the protocol must arrive at.
 func (n *network) hears(e end, a Attribute) bool {
 	p := e.config()
-	return p.Speaks && p.inContext(a.Context()) && p.Admits(a) && !slices.Contains(p.Fixed, a) &&
+	return p.Speaks && p.inContext(a.context()) && p.Admits(a) && !slices.Contains(p.Fixed, a) &&
 		slices.ContainsFunc(n.lanOf(e), func(other end) bool { return other != e && n.declares(other, a) })
 }
 
 func (n *network) declares(e end, a Attribute) bool {
-	spreads := func(p Port) bool { return p.Forwarding && p.inContext(a.Context()) }
+	spreads := func(p Port) bool { return p.Forwarding && p.inContext(a.context()) }
 	return e.config().Speaks && spreads(*e.config()) && slices.ContainsFunc(e.bridge.configs, func(p Port) bool {
 		return p.ID != e.id && spreads(p) && (slices.Contains(p.Fixed, a) || n.hears(end{e.bridge, p.ID}, a))
 	})

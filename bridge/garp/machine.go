@@ -74,7 +74,7 @@ func (m *Machine) SetPort(now time.Time, config Port) {
 // applyControls brings an entry into line with its port's configuration.
 func (m *Machine) applyControls(p *port, e *entry) {
 	_, isFixed := slices.BinarySearch(p.Fixed, e.attribute)
-	speaks := p.Speaks && p.inContext(e.attribute.Context())
+	speaks := p.Speaks && p.inContext(e.attribute.context())
 	state := e.registrar
 	switch {
 	case isFixed:
@@ -134,7 +134,7 @@ func (m *Machine) setRegistrar(p *port, e *entry, state registrar) {
 		m.registrations += oneUpOrDown(e.dynamic())
 		m.changed[p.ID] = true
 	}
-	spreads := state != vacant && p.Forwarding && p.inContext(e.attribute.Context())
+	spreads := state != vacant && p.Forwarding && p.inContext(e.attribute.context())
 	if spreads == e.spreads {
 		return
 	}
@@ -160,7 +160,7 @@ func oneUpOrDown(up bool) int {
 
 // updateDeclaration has a forwarding port declare an attribute for as long as another holds it.
 func (m *Machine) updateDeclaration(p *port, attribute Attribute) {
-	if !p.Speaks || !p.inContext(attribute.Context()) {
+	if !p.Speaks || !p.inContext(attribute.context()) {
 		return
 	}
 	others, e := m.holders[attribute], p.find(attribute)

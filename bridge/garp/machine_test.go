@@ -137,7 +137,7 @@ func TestIdleVLANsGetTheirLeaveAllInTurn(t *testing.T) {
 	n.run(64 * 15 * second)
 	var asked bridge.VLANSet
 	for _, m := range n.takeSent(p1) {
-		asked = asked.With(m.attribute.Context(), true)
+		asked = asked.With(m.attribute.context(), true)
 	}
 	if asked.Len() != 4094 {
 		t.Errorf("only VLANs %v had a LeaveAll", asked)

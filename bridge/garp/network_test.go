@@ -79,7 +79,7 @@ func (n *network) lanOf(e end) []end {
 func (n *network) say(to end, messages ...message) (failed int) {
 	n.t.Helper()
 	for len(messages) > 0 {
-		context := messages[0].attribute.Context()
+		context := messages[0].attribute.context()
 		var frame []byte
 		frame, messages = applications[n.app].encode(station, maxPayload, messages)
 		reception, err := to.bridge.Receive(n.now, to.id, context, frame)

@@ -112,7 +112,7 @@ func (app *application) encode(source bridge.MAC, mtu int, messages []message) (
 	frame = append(frame, kind)
 	for rest = messages; len(rest) > 0; rest = rest[1:] {
 		m := rest[0]
-		if m.attribute.Context() != first.Context() || len(frame) > limit && len(rest) < len(messages) {
+		if m.attribute.context() != first.context() || len(frame) > limit && len(rest) < len(messages) {
 			break
 		}
 		if m.attribute.kind() != kind {

@@ -94,7 +94,7 @@ func TestFramesFitTheMTUAndHoldOneContext(t *testing.T) {
 	for _, mtu := range []int{68, 576, 1500, 9000} {
 		var decoded []message
 		for rest := messages; len(rest) > 0; {
-			context := rest[0].attribute.Context()
+			context := rest[0].attribute.context()
 			var frame []byte
 			frame, rest = gmrp.encode(station, mtu, rest)
 			_, some, err := gmrp.decode(frame, context)

@@ -41,7 +41,7 @@ func (m *Machine) Advance(now time.Time) (frames []Frame) {
 			continue
 		}
 		for messages := m.transmit(p); len(messages) > 0; {
-			frame := Frame{Port: p.ID, Context: messages[0].attribute.Context()}
+			frame := Frame{Port: p.ID, Context: messages[0].attribute.context()}
 			frame.Bytes, messages = m.app.encode(p.Address, p.MTU, messages)
 			frames = append(frames, frame)
 		}
@@ -98,7 +98,7 @@ func (p *port) leaveAllContexts() []bridge.VID {
 	var contexts []bridge.VID
 	for _, e := range p.entries {
 		if e.dynamic() {
-			contexts = append(contexts, e.attribute.Context())
+			contexts = append(contexts, e.attribute.context())
 		}
 	}
 	for range min(sweepLength, p.Contexts.Len()) {

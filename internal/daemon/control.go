@@ -51,7 +51,7 @@ func (d *daemon) answer(ctx context.Context, request Request) (response Response
 	case request.Status:
 		response.Status = d.status()
 	case request.Walk != nil:
-		response.Walk, err = d.walk(ctx, *request.Walk)
+		response.Walk, err = d.walk(*request.Walk)
 	default:
 		err = errors.New("the running bridgemibd does not know this command; restart it")
 	}

@@ -18,7 +18,7 @@ func (d *daemon) newSpanningTreeFeatures() []feature {
 			time.AfterFunc(settleTime, func() { d.restoreSpanningTree(name) })
 		},
 	})
-	notifier := newTreeNotifier(d.notify)
+	notifier := newTreeNotifier(d.notifyOfTree)
 	return []feature{
 		{overlay: monitor.Overlay, observe: monitor.Observe, plan: monitor.Plan, look: monitor.Look, run: monitor.Run},
 		{observe: notifier.observe, run: notifier.run},
@@ -38,19 +38,6 @@ var treeNotifications = [treeEventCount]struct {
 	oid  agentx.OID
 }{newRoot: {"newRoot", dot1d.NewRoot}, topologyChange: {"topologyChange", dot1d.TopologyChange}}
 
-func (d *daemon) notify(b *bridge.Bridge, event treeEvent) {
+func (d *daemon) notifyOfTree(b *bridge.Bridge, event treeEvent) {
 	d.sendNotification(b, treeNotifications[event].name, treeNotifications[event].oid)
-}
-
-// sendNotification sends it once, in the default context if the bridge is served there.
-func (d *daemon) sendNotification(b *bridge.Bridge, name string, oid agentx.OID) {
-	snmpContext := b.Name
-	if chosen := d.views.get(""); chosen != nil && chosen.IfIndex == b.IfIndex {
-		snmpContext = ""
-	}
-	if err := d.subagent.Notify(snmpContext, oid, dot1d.Sender(b.Address)); err != nil {
-		d.log.Warn("notification lost", "bridge", b.Name, "notification", name, "error", err)
-	} else {
-		d.log.Info("notifying", "bridge", b.Name, "notification", name)
-	}
 }

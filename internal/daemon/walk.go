@@ -28,7 +28,7 @@ type WalkResponse struct {
 	More     bool
 }
 
-func (d *daemon) walk(_ context.Context, request WalkRequest) (*WalkResponse, error) {
+func (d *daemon) walk(request WalkRequest) (*WalkResponse, error) {
 	b := d.views.get(request.Bridge)
 	if b == nil {
 		return nil, d.noBridgeError(request.Bridge)
@@ -93,7 +93,7 @@ func (w *Walker) Page(ctx context.Context, request WalkRequest) (*WalkResponse, 
 		return nil, err
 	}
 	if w.own != nil {
-		return w.own.walk(ctx, request)
+		return w.own.walk(request)
 	}
 	connection, err := dialControl(ctx, w.stateDir)
 	if err != nil {

@@ -7,20 +7,10 @@ import (
 
 	"github.com/google/nftables"
 	"golang.org/x/sys/unix"
-
-	"bridgemibd/bridge"
 )
 
 // An attribute holds 64 KiB, which bounds the elements of one message.
 const elementsPerMessage = 1000
-
-// Plan returns the step that installs after, or none if the kernel has it already. Undoing installs before.
-func Plan(what string, before, after Table) ([]bridge.Step, error) {
-	if installed, err := after.Installed(); installed || err != nil {
-		return nil, err
-	}
-	return []bridge.Step{{What: what, Do: after.Install, Undo: before.Install}}, nil
-}
 
 // Install makes the kernel's table equal to t, in one transaction: no frame sees a mixture.
 func (t Table) Install() error {

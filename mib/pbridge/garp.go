@@ -9,8 +9,6 @@ import (
 	"bridgemibd/mib/internal/dot1"
 )
 
-var garpTables = []dot1.Table{portGARPTable, gmrpStatus, portGMRPTable}
-
 // portGARPTable is dot1dPortGarpTable.
 var portGARPTable = mib.NewTable(pBridgeMIB.Sub(1, 3, 1, 1), dot1.Ports,
 	garpTimer(1, "dot1dPortGarpJoinTime", func(t *bridge.GARPTimers) *bridge.Centiseconds { return &t.Join }).

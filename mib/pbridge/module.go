@@ -1,11 +1,7 @@
 // Package pbridge declares P-BRIDGE-MIB (RFC 4363).
 package pbridge
 
-import (
-	"slices"
-
-	"bridgemibd/mib/internal/dot1"
-)
+import "bridgemibd/mib/internal/dot1"
 
 var (
 	dot1dTp      = dot1.Bridge.Sub(4)
@@ -18,8 +14,9 @@ func Module() dot1.Module {
 	return dot1.Module{
 		Name: "P-BRIDGE-MIB",
 		ID:   pBridgeMIB,
-		Tables: slices.Concat([]dot1.Table{
-			hcPortTable, portOverflowTable, deviceCapabilities, portCapabilitiesTable,
-		}, priorityTables, garpTables),
+		Tables: []dot1.Table{
+			hcPortTable, portOverflowTable, deviceCapabilities, trafficClassesEnabled, gmrpStatus, portCapabilitiesTable,
+			portPriorityTable, regenerationTable, trafficClassTable, outboundAccessPriorityTable, portGARPTable, portGMRPTable,
+		},
 	}
 }

@@ -9,8 +9,6 @@ import (
 
 var dot1dPriority = pBridgeMIB.Sub(1, 2)
 
-var priorityTables = []dot1.Table{trafficClassesEnabled, portPriorityTable, regenerationTable, trafficClassTable, outboundAccessPriorityTable}
-
 const inSoftware = "Acts on frames forwarded in software only."
 
 // trafficClassesEnabled is dot1dTrafficClassesEnabled.

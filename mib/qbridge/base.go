@@ -13,6 +13,8 @@ var baseScalars = mib.NewScalars(dot1qBase,
 	mib.Unsigned(3, "dot1qMaxSupportedVlans", dot1.Constant[mib.Scalar](bridge.MaxVID)).From(dot1.Fixed),
 	mib.Unsigned(4, "dot1qNumVlans", func(b *bridge.Bridge, _ mib.Scalar) int { return b.VLANs().Len() }).
 		Note("0 on a bridge that is not VLAN-aware."),
+	dot1.GARPStatus(5, "dot1qGvrpStatus", bridge.GVRP).
+		Note("disabled(2) at first, unlike the MIB's default, since GVRP lets a neighbour join VLANs. Needs a VLAN-aware bridge."),
 )
 
 // vlanScalars are the scalars of dot1qVlan that go with the VLAN tables.

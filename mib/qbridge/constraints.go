@@ -11,8 +11,6 @@ import (
 	"bridgemibd/mib/internal/dot1"
 )
 
-var constraintTables = []dot1.Table{learningConstraintsTable, constraintDefaults}
-
 // learningConstraintsTable is dot1qLearningConstraintsTable.
 var learningConstraintsTable = mib.NewTable(dot1qVlan.Sub(8, 1), constraintRows,
 	constraintType[constraintRow](3, "dot1qConstraintType"),

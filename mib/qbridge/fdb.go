@@ -11,8 +11,7 @@ import (
 // fdbTable is dot1qFdbTable.
 var fdbTable = mib.NewTable(dot1qTp.Sub(1, 1), dot1.VLANs("dot1qFdbId", (*bridge.Bridge).Databases),
 	mib.Counter32(2, "dot1qFdbDynamicCount", func(b *bridge.Bridge, id bridge.VID) uint32 {
-		vid, _ := b.VIDOf(id.Database())
-		return b.FDB.LearnedCount(vid)
+		return b.FDB.LearnedCount(vidOf(b, id))
 	}),
 )
 

@@ -2,7 +2,6 @@
 package qbridge
 
 import (
-	"slices"
 	"time"
 
 	"bridgemibd/mib/internal/dot1"
@@ -21,10 +20,11 @@ func Module(uptime func(time.Time) uint32) dot1.Module {
 	return dot1.Module{
 		Name: "Q-BRIDGE-MIB",
 		ID:   qBridgeMIB,
-		Tables: slices.Concat([]dot1.Table{
-			baseScalars, fdbTable, tpFdbTable, tpGroupTable, staticUnicastTable,
-			vlanScalars, vlanCurrentTable(uptime), vlanStaticTable, portVlanTable,
-			portVlanStatisticsTable, portVlanHCStatisticsTable,
-		}, multicastTables, gvrpTables, constraintTables, protocolTables),
+		Tables: []dot1.Table{
+			baseScalars, fdbTable, tpFdbTable, tpGroupTable, forwardAllTable, forwardUnregisteredTable,
+			staticUnicastTable, staticMulticastTable, vlanScalars, vlanCurrentTable(uptime), vlanStaticTable, portVlanTable,
+			portVlanStatisticsTable, portVlanHCStatisticsTable, learningConstraintsTable, constraintDefaults,
+			protocolGroupTable, protocolPortTable,
+		},
 	}
 }

@@ -13,8 +13,6 @@ import (
 
 var dot1vProtocol = qBridgeMIB.Sub(1, 5)
 
-var protocolTables = []dot1.Table{protocolGroupTable, protocolPortTable}
-
 // protocolGroupTable is dot1vProtocolGroupTable.
 var protocolGroupTable = mib.NewTable(dot1vProtocol.Sub(1, 1), protocolRows,
 	mib.Integer(3, "dot1vProtocolGroupId", func(b *bridge.Bridge, t bridge.EtherType) bridge.ProtocolGroup { return *b.Settings.Protocols[t].Group }).

@@ -8,8 +8,6 @@ import (
 	"bridgemibd/mib/internal/dot1"
 )
 
-var multicastTables = []dot1.Table{forwardAllTable, forwardUnregisteredTable, staticMulticastTable}
-
 // staticMulticastTable is dot1qStaticMulticastTable.
 var staticMulticastTable = mib.NewTable(dot1qStatic.Sub(2, 1), staticMulticastRows,
 	dot1.PortListOf(3, "dot1qStaticMulticastStaticEgressPorts", dot1.StaticPorts).

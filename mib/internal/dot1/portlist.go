@@ -40,14 +40,14 @@ func (l PortList) numbers() iter.Seq[int] {
 	}
 }
 
-// Existing returns the listed ports that exist. It is for lists whose default is all ones.
-func (l PortList) Existing(b *bridge.Bridge) bridge.PortNames {
+// existing returns the listed ports that exist. It is for lists whose default is all ones.
+func (l PortList) existing(b *bridge.Bridge) bridge.PortNames {
 	names, _ := l.resolve(b)
 	return names
 }
 
-// Exactly returns the listed ports, and refuses a list that names one which does not exist.
-func (l PortList) Exactly(b *bridge.Bridge) (bridge.PortNames, error) {
+// exactly returns the listed ports, and refuses a list that names one which does not exist.
+func (l PortList) exactly(b *bridge.Bridge) (bridge.PortNames, error) {
 	names, missing := l.resolve(b)
 	if missing != 0 {
 		return nil, fmt.Errorf("%s has no port %d", b.Name, missing)
@@ -94,7 +94,7 @@ func PortsWhere[R any](subID uint32, name string, in func(*bridge.Bridge, R, *br
 // SetPorts returns the setter of a PortList in which every listed port must exist.
 func SetPorts[R any](set func(*bridge.Draft, R, bridge.PortNames)) func(*bridge.Draft, R, PortList) error {
 	return func(d *bridge.Draft, row R, list PortList) error {
-		ports, err := list.Exactly(d.Before())
+		ports, err := list.exactly(d.Before())
 		if err == nil {
 			set(d, row, ports)
 		}

@@ -62,12 +62,12 @@ func SetStaticPorts(d *bridge.Draft, entry StaticRow, list PortList) error {
 	return err
 }
 
-// Some is Existing, but refuses a list of nothing but absent ports: a slip must not block a host.
+// Some is existing, but refuses a list of nothing but absent ports: a slip must not block a host.
 func (l PortList) Some(b *bridge.Bridge) (bridge.PortNames, error) {
-	if ports := l.Existing(b); len(ports) > 0 {
+	if ports := l.existing(b); len(ports) > 0 {
 		return ports, nil
 	}
-	return l.Exactly(b)
+	return l.exactly(b)
 }
 
 // CheckStatic is the check of every column of a static entry.

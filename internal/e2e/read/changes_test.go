@@ -64,24 +64,31 @@ func TestChangesBecomeVisible(t *testing.T) {
 }
 
 // BenchmarkVisibility measures from just before a change is asked of the kernel until a GET through snmpd shows it.
+// It also gives the shares of the call that asks, and of any GET.
 func BenchmarkVisibility(b *testing.B) {
 	for _, c := range changes {
 		b.Run(c.name, func(b *testing.B) {
 			l := newSwitch(b)
 			snmp := l.Start()
-			var delays []time.Duration
+			var delays, calls, gets []time.Duration
 			for b.Loop() {
 				step, shows := c.prepare(l, snmp, len(delays))
 				start := time.Now()
 				if err := step(); err != nil {
 					b.Fatal(err)
 				}
+				calls = append(calls, time.Since(start))
 				snmp.Await(shows)
 				delays = append(delays, time.Since(start))
+				start = time.Now()
+				snmp.Want(shows)
+				gets = append(gets, time.Since(start))
 			}
-			slices.Sort(delays)
 			b.ReportMetric(0, "ns/op") // it would include the preparation
-			b.ReportMetric(1000*delays[len(delays)/2].Seconds(), "median-ms")
+			for unit, times := range map[string][]time.Duration{"median-ms": delays, "call-ms": calls, "get-ms": gets} {
+				slices.Sort(times)
+				b.ReportMetric(1000*times[len(times)/2].Seconds(), unit)
+			}
 			b.ReportMetric(1000*slices.Max(delays).Seconds(), "worst-ms")
 		})
 	}

@@ -98,7 +98,7 @@ func (s *session) call(request *encoder) (reply, error) {
 	s.waiting[s.lastPacket] = replies
 	s.mu.Unlock()
 
-	defer s.endAfter(s.timeout).Stop()
+	defer s.endAfter(s.timeout)()
 	s.send(request.finish())
 	select {
 	case r := <-replies:
@@ -131,8 +131,20 @@ func (s *session) send(pdu []byte) bool {
 	return err == nil
 }
 
-func (s *session) endAfter(timeout time.Duration) *time.Timer {
-	return time.AfterFunc(timeout, func() { s.end(fmt.Errorf("it did not answer within %s", timeout)) })
+// endAfter waits in two parts. If this process stands still through the first,
+// the second lets it read the answer that has come meanwhile.
+func (s *session) endAfter(timeout time.Duration) (cancel func()) {
+	var cancelled atomic.Bool
+	second := timeout / 5
+	first := time.AfterFunc(timeout-second, func() {
+		if time.Sleep(second); !cancelled.Load() {
+			s.end(fmt.Errorf("it did not answer within %s", timeout))
+		}
+	})
+	return func() {
+		cancelled.Store(true)
+		first.Stop()
+	}
 }
 
 // end makes the connection useless. The first cause is kept.
@@ -150,9 +162,9 @@ func (s *session) close() {
 	select {
 	case <-s.ended:
 	default:
-		timer := s.endAfter(closeTimeout)
+		cancel := s.endAfter(closeTimeout)
 		_, _ = s.call(closeRequest(reasonShutdown))
-		timer.Stop()
+		cancel()
 		s.end(errClosed)
 	}
 	<-s.served

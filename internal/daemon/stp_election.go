@@ -35,21 +35,25 @@ func foreseeElection(b *bridge.Bridge) election {
 
 // explain returns how many of the transitions between two states belong to the election.
 func (e *election) explain(before, after *bridge.Bridge) (explained uint32) {
-	if !after.STP.IsRoot() {
-		*e = election{}
-		return 0
-	}
+	// Counts can come a reading later than states, so even news of a new root may bring some that the election caused.
+	over := !after.STP.IsRoot()
 	maps.DeleteFunc(e.opening, func(ifIndex int32, _ bool) bool {
 		count, takesPart := transitionsOf(ifIndex, before, after)
-		explained += min(count, 1)
+		if count > 0 && (!over || before.PortByIfIndex(ifIndex).STP.TreeState() == bridge.Forwarding) {
+			explained++
+		}
 		return count > 0 || !takesPart
 	})
 	if count, _ := transitionsOf(e.formerRootPort, before, after); count > 0 && time.Since(e.at) <= handshakeTime {
-		if count == 1 {
-			e.opening[e.formerRootPort] = true
+		if count > 1 {
+			explained += 2
+		} else if !over {
+			explained, e.opening[e.formerRootPort] = explained+1, true
 		}
-		explained += min(count, 2)
 		e.formerRootPort = 0
+	}
+	if over {
+		*e = election{}
 	}
 	return explained
 }

@@ -83,6 +83,25 @@ func TestAnElectionExplainsNothingOnceLost(t *testing.T) {
 	}, "newRoot 50ms", "topologyChange 1.05s")
 }
 
+func TestAnOpeningThatIsCountedOnlyOnceTheElectionIsLost(t *testing.T) {
+	for seen, want := range map[bridge.PortState][]string{
+		bridge.Forwarding: {"newRoot 50ms"},
+		bridge.Blocking:   {"newRoot 50ms", "topologyChange 1.05s"},
+	} {
+		wantNotices(t, func(s *treeStory) {
+			s.publish(func(tree *bridge.SpanningTree, port *bridge.PortSTP) {
+				electRoot(tree, port)
+				port.State = seen
+			})
+			time.Sleep(time.Second)
+			s.publish(func(tree *bridge.SpanningTree, port *bridge.PortSTP) {
+				tree.RootPort = 2
+				openPort(tree, port)
+			})
+		}, want...)
+	}
+}
+
 func TestAnElectionWhileMstpdIsSlow(t *testing.T) {
 	wantNotices(t, func(s *treeStory) {
 		s.publish(func(tree *bridge.SpanningTree, _ *bridge.PortSTP) {

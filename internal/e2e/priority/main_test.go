@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"bridgemibd/internal/lab"
@@ -19,7 +18,7 @@ func TestMain(m *testing.M) { lab.Main(m) }
 //	(1 untagged; 10 and 20 tagged)  └── plain (1 untagged)
 func newSwitch(t *testing.T, ports ...string) *lab.Lab {
 	t.Parallel()
-	loadModules.Do(func() { lab.NewNamespace(t).Run(everyModule) })
+	lab.LoadTrafficControl(t)
 	l := lab.New(t)
 	build(l, ports...)
 	return l
@@ -69,10 +68,3 @@ func wantQdiscs(t *testing.T, l *lab.Lab, want string) {
 		t.Error(err)
 	}
 }
-
-// loadModules has the kernel load what the filters need. In a guest that can outlast snmpd's patience with a SET.
-var loadModules sync.Once
-
-const everyModule = `tc qdisc add dev lo root prio
-tc qdisc add dev lo clsact
-tc filter add dev lo ingress flower action skbedit priority 1 pipe action vlan pop pipe action pedit munge offset 0 u8 preserve pipe action pass`

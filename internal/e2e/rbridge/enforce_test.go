@@ -195,6 +195,7 @@ func TestTrunkRulesAcrossRestartsAndStateCommands(t *testing.T) {
 
 func TestATrunkBesideFiltersPrioritiesAndGVRP(t *testing.T) {
 	t.Parallel()
+	lab.LoadTrafficControl(t)
 	l := newSwitch(t)
 	snmp := start(l)
 	p1, p2 := l.Host("p1"), l.Host("p2")

@@ -14,7 +14,7 @@ bench: setup
 	go test ./internal/catalog -run '^$$' -benchtime 20000x -bench Lookups
 
 soak: setup
-	go test ./internal/e2e/soak -timeout 0 -v -soak.for $(SOAK) -soak.seed $$RANDOM
+	LAB_RACE=1 go test ./internal/e2e/soak -timeout 0 -v -soak.for $(SOAK) -soak.seed $$RANDOM
 
 # Each fuzz target in turn.
 fuzz: setup-go

@@ -139,6 +139,9 @@ func secondRun(root string, need Need) (*exec.Cmd, error) {
 		fmt.Fprintf(os.Stderr, "lab: booting a guest, because %v\n", err)
 		kernel = "auto"
 	}
+	if kernel == "auto" && os.Getenv(raceVariable) != "" {
+		kernel = "qemu" // user-mode Linux has no room for the race detector's memory
+	}
 	cmd := exec.Command(filepath.Join(root, "scripts", "guest-run"), append([]string{"-k", kernel, self}, args...)...)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: unix.SIGTERM}
 	return cmd, nil

@@ -40,12 +40,6 @@ func (l PortList) numbers() iter.Seq[int] {
 	}
 }
 
-// existing returns the listed ports that exist. It is for lists whose default is all ones.
-func (l PortList) existing(b *bridge.Bridge) bridge.PortNames {
-	names, _ := l.resolve(b)
-	return names
-}
-
 // exactly returns the listed ports, and refuses a list that names one which does not exist.
 func (l PortList) exactly(b *bridge.Bridge) (bridge.PortNames, error) {
 	names, missing := l.resolve(b)

@@ -62,9 +62,10 @@ func SetStaticPorts(d *bridge.Draft, entry StaticRow, list PortList) error {
 	return err
 }
 
-// Some is existing, but refuses a list of nothing but absent ports: a slip must not block a host.
+// Some returns the listed ports that exist, for lists whose default is all ones.
+// It refuses a list of nothing but absent ports: a slip must not block a host.
 func (l PortList) Some(b *bridge.Bridge) (bridge.PortNames, error) {
-	if ports := l.existing(b); len(ports) > 0 {
+	if ports, _ := l.resolve(b); len(ports) > 0 {
 		return ports, nil
 	}
 	return l.exactly(b)

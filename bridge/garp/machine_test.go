@@ -41,6 +41,14 @@ func TestARegistrationIsDeclaredTwiceAndWithdrawnAfterTheLeaveTime(t *testing.T)
 	n.wantSent(p2, message{leaveEmpty, vlan(10)})
 }
 
+func TestWhatIsWithdrawnBeforeItIsDeclaredIsNeverMentioned(t *testing.T) {
+	n, p1, p2 := twoPorts(t, bridge.GVRP)
+	n.say(p1, message{joinEmpty, vlan(10)}, message{joinEmpty, vlan(20)})
+	n.edit(p1, func(p *Port) { p.Admits = func(a Attribute) bool { return a != vlan(10) } })
+	n.run(2 * second)
+	n.wantSent(p2, message{joinEmpty, vlan(20)}, message{joinEmpty, vlan(20)})
+}
+
 func TestAJoinWithinTheLeaveTimeKeepsARegistration(t *testing.T) {
 	n, p1, _ := twoPorts(t, bridge.GVRP)
 	n.say(p1, message{joinIn, vlan(10)}, message{joinIn, vlan(20)}, message{leaveAll, vlan(1).family()})

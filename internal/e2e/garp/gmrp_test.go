@@ -91,6 +91,7 @@ func TestManagementDecidesWhichGroupsAreRegistered(t *testing.T) {
 		"dot1dPortGmrpFailedRegistrations.1=6", "dot1dPortGmrpFailedRegistrations.2=6", "dot1dPortGmrpFailedRegistrations.3=0")
 	awaitReach(t, p3, lab.Frame{Dst: group}, "p2 p4")
 	awaitReach(t, p3, lab.Frame{Dst: otherGroup}, "p1")
+	gmrp.await(t, p4, "Join "+group) // for p2
 
 	snmp.MustSet("dot1qStaticMulticastForbiddenEgressPorts" + row + "{1,2}")
 	awaitReach(t, p3, lab.Frame{Dst: group}, "p4")
@@ -116,9 +117,9 @@ func TestGroupsAreWithdrawnOnExitAndAfterACrash(t *testing.T) {
 
 	register()
 	l.Agent.Stop()
-	p3.WantReach(lab.Frame{Dst: group}, "p1 p2")
 	wantNoRules(t, l)
 	if entries := l.Output("bridge", "mdb", "show"); entries != "" {
 		t.Errorf("the kernel still has %s", entries)
 	}
+	awaitReach(t, p3, lab.Frame{Dst: group}, "p1 p2") // the kernel keeps an emptied group until its next tick
 }

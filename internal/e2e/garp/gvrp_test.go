@@ -128,6 +128,7 @@ func TestAMembershipThatIsMadeStaticStays(t *testing.T) {
 	enable(t, snmp, gvrp, p1, p2)
 	p1.Send(vlans(join, 10, 20, 30, 40, 50))
 	snmp.Await("dot1qVlanStatus.0.10=dynamicGvrp", "dot1qVlanStatus.0.50=permanent", "dot1qNumVlans.0=6")
+	gvrp.await(t, p2, "Join 30", "Join 40")
 	snmp.MustSet("dot1qVlanStaticRowStatus.10=createAndGo", "dot1qVlanStaticEgressPorts.10={1}",
 		"dot1qVlanStaticRowStatus.30=createAndGo", "dot1qVlanStaticEgressPorts.30={2}")
 	l.Run("bridge vlan add dev p1 vid 20 untagged", "bridge vlan del dev p1 vid 40")

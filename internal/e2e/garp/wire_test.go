@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"net"
 	"slices"
+	"strings"
+	"sync"
 	"testing"
 
 	"bridgemibd/internal/lab"
@@ -91,9 +93,25 @@ func (p protocol) read(frame lab.Frame) (said []string) {
 	return said
 }
 
+type hearing struct {
+	host  *lab.Host
+	words string
+}
+
+// everHeard has a key for each hearing that await has seen.
+var everHeard sync.Map
+
 // await waits until a host has heard all of these, and returns the protocol's frames that it got meanwhile.
+// A Leave may be awaited only after its Join: what is withdrawn before the join timer fires is never mentioned.
 func (p protocol) await(t *testing.T, host *lab.Host, wanted ...string) (frames []lab.Frame) {
 	t.Helper()
+	for _, words := range wanted {
+		if attribute, isLeave := strings.CutPrefix(words, "Leave "); isLeave {
+			if _, declared := everHeard.Load(hearing{host, "Join " + attribute}); !declared {
+				t.Fatalf("%s may never hear %q: await the Join before withdrawing it", host.Name, words)
+			}
+		}
+	}
 	var heard []string
 	lab.Eventually(t, func() error {
 		for _, frame := range host.Received() {
@@ -108,6 +126,9 @@ func (p protocol) await(t *testing.T, host *lab.Host, wanted ...string) (frames 
 		}
 		return nil
 	})
+	for _, words := range heard {
+		everHeard.Store(hearing{host, words}, true)
+	}
 	return frames
 }
 

@@ -2,7 +2,7 @@ version: "2"
 
 run:
   allow-parallel-runners: true
-  build-tags: [snmpinfo, manpages]
+  build-tags: [snmpinfo, manpages, recordstore]
 
 linters:
   default: standard # errcheck, govet, ineffassign, staticcheck, unused

@@ -2,6 +2,7 @@ package persist
 
 import (
 	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -22,7 +23,7 @@ const extendedFixture = "../testdata/store/format-1-extended.json"
 
 func TestTheRestOfFormatOneLoadsWhole(t *testing.T) {
 	text := readText(t, extendedFixture)
-	if got := encode(t, mustDecode(t, text)); got != text {
+	if got := encode(t, mustDecode(t, text)); !sameButForVersion(got, text) {
 		t.Errorf("it is saved again as:\n%s", got)
 	}
 }
@@ -42,7 +43,12 @@ func keysOf(kind reflect.Type) (keys []string) {
 }
 
 func TestEveryKeyHasAFixtureAndIsDocumented(t *testing.T) {
-	fixtures, page := formatOne(t)+readText(t, extendedFixture), readText(t, "../docs/store.md")
+	paths, err := filepath.Glob("../testdata/store/*.json")
+	check(t, err)
+	fixtures, page := "", readText(t, "../docs/store.md")
+	for _, path := range paths {
+		fixtures += readText(t, path)
+	}
 	for _, key := range keysOf(reflect.TypeFor[bridge.Settings]()) {
 		if key != "" && !strings.Contains(fixtures, `"`+key+`":`) {
 			t.Errorf("no fixture has the key %q", key)

@@ -43,7 +43,7 @@ func TestUndoRestoresTheVeryBytes(t *testing.T) {
 		store, dir := openLoaded(t, old)
 		undo, err := store.Save(mustDecode(t, formatOne(t)))
 		check(t, err)
-		wantFile(t, dir, formatOne(t))
+		wantFile(t, dir, encode(t, mustDecode(t, formatOne(t))))
 		check(t, undo())
 		wantFile(t, dir, old)
 		if bridges, changed, err := store.Load(); len(bridges) != 0 || changed || err != nil {
@@ -53,7 +53,7 @@ func TestUndoRestoresTheVeryBytes(t *testing.T) {
 }
 
 func TestSaveSparesWhatOthersWrote(t *testing.T) {
-	for text, loads := range map[string]bool{formatOne(t): true, "{": false, `{"version": 2}`: false} {
+	for text, loads := range map[string]bool{formatOne(t): true, "{": false, `{"version": 999}`: false} {
 		store, dir := openLoaded(t, "")
 		check(t, os.WriteFile(Path(dir), []byte(text), 0o600))
 		for range 2 {
@@ -126,5 +126,5 @@ func TestALinkedStoreIsWrittenThrough(t *testing.T) {
 	check(t, err)
 	_, err = store.Save(mustDecode(t, formatOne(t)))
 	check(t, err)
-	wantFile(t, volume, formatOne(t))
+	wantFile(t, volume, encode(t, mustDecode(t, formatOne(t))))
 }

@@ -3,6 +3,7 @@ package agentx
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"io"
 	"log/slog"
 	"net"
@@ -121,7 +122,7 @@ func (r *rig) session() *master {
 	r.t.Helper()
 	m := r.accept()
 	m.expectOpen()
-	m.expectRegistration(3, "", 0)
+	m.expectRegistration("", 0)
 	return m
 }
 
@@ -199,18 +200,21 @@ func (m *master) expectOpen() {
 	m.answer(m.expect(want), 0)
 }
 
-func (m *master) expectRegistration(kind pduType, context string, status uint16) {
+func (m *master) expectRegistration(context string, status uint16) {
 	m.t.Helper()
 	w, fields := native, append([]byte{0, 127, 0, 0}, native.oid(1)...)
 	if context != "" {
 		w, fields = w.withContext(), append(w.text(context), fields...)
 	}
-	m.answer(m.expect(w.pdu(kind, 0, 0, fields)), status)
+	m.answer(m.expect(w.pdu(3, 0, 0, fields)), status)
 }
 
-func (m *master) expectClose(reason byte) []byte {
+// expectEnd wants the end of the stream, with no PDU before it.
+func (m *master) expectEnd() {
 	m.t.Helper()
-	return m.expect(native.pdu(2, 0, 0, []byte{reason, 0, 0, 0}))
+	if n, err := m.conn.Read(make([]byte, 20)); n > 0 || !errors.Is(err, io.EOF) {
+		m.t.Fatalf("read %d bytes (error: %v), want the end of the stream", n, err)
+	}
 }
 
 func (m *master) hangUp() { _ = m.conn.Close() }

@@ -29,7 +29,6 @@ const (
 	pduOpen         pduType = 1
 	pduClose        pduType = 2
 	pduRegister     pduType = 3
-	pduUnregister   pduType = 4
 	pduGet          pduType = 5
 	pduGetNext      pduType = 6
 	pduGetBulk      pduType = 7
@@ -71,11 +70,6 @@ func failureAt(status Status, index int) result {
 
 // closeReason is c.reason (RFC 2741, 6.2.2).
 type closeReason uint8
-
-const (
-	reasonParseError closeReason = 2
-	reasonShutdown   closeReason = 5
-)
 
 func (r closeReason) String() string {
 	names := []string{"other", "parseError", "protocolError", "timeouts", "shutdown", "byManager"}

@@ -20,7 +20,7 @@ func Probe(ctx context.Context, address Address, subtrees []OID) (taken []OID, e
 	defer session.close()
 	defer context.AfterFunc(ctx, func() { session.end(ctx.Err()) })()
 	for _, subtree := range subtrees {
-		switch status, err := session.register(pduRegister, "", subtree); {
+		switch status, err := session.register("", subtree); {
 		case err != nil:
 			return nil, fmt.Errorf("cannot register %s with snmpd at %s: %w", subtree, address, err)
 		case status == duplicateRegistration:

@@ -3,6 +3,7 @@ package agentx
 import (
 	"fmt"
 	"log/slog"
+	"maps"
 	"slices"
 	"time"
 )
@@ -15,10 +16,9 @@ const (
 	maxRegisterDelay = 30 * time.Second
 )
 
-// register sends Register or Unregister, which look alike when neither a
-// range nor a timeout is given (RFC 2741, 6.2.3 and 6.2.4).
-func (s *session) register(kind pduType, context string, subtree OID) (Status, error) {
-	request := newRequest(kind, context)
+// register sends a Register with no range and no timeout (RFC 2741, 6.2.3).
+func (s *session) register(context string, subtree OID) (Status, error) {
+	request := newRequest(pduRegister, context)
 	request.word(0, priority, 0, 0)
 	request.oid(subtree)
 	r, err := s.call(request)
@@ -31,13 +31,13 @@ type registration struct {
 	subtree int
 }
 
-// registrar keeps the registrations of one session in step with the contexts.
+// registrar registers the contexts in one session, and never unregisters one.
 // It has one PDU in flight, so that it never fills the socket.
 type registrar struct {
 	session  *session
 	subtrees []OID
 	log      *slog.Logger
-	// answers holds the master's last word on each wanted registration.
+	// answers holds the master's last word on each registration that stands or is wanted.
 	answers map[registration]Status
 }
 
@@ -53,7 +53,7 @@ func (s *Subagent) keepRegistered(session *session) error {
 	}
 	var retry <-chan time.Time
 	for delay, retrying := minRegisterDelay, false; ; {
-		if err := r.update(*s.contexts.Load(), retrying); err != nil {
+		if err := r.update(s.contexts.current(), retrying); err != nil {
 			return err
 		}
 		s.registered.Store(new(r.accepted("")))
@@ -89,30 +89,20 @@ func (s *Subagent) announceCapabilities(session *session) error {
 	return nil
 }
 
-// update registers and unregisters the difference from the sorted contexts.
+// update registers what is new among the sorted contexts, and gives up the refusals of any others.
 func (r *registrar) update(contexts []string, retryRefused bool) error {
 	for _, context := range contexts {
 		if err := r.add(context, retryRefused); err != nil {
 			return err
 		}
 	}
-	for old, status := range r.answers {
-		if _, wanted := slices.BinarySearch(contexts, old.context); wanted {
-			continue
+	maps.DeleteFunc(r.answers, func(old registration, status Status) bool {
+		if status == NoError {
+			return false
 		}
-		delete(r.answers, old)
-		if status != NoError {
-			continue
-		}
-		subtree := r.subtrees[old.subtree]
-		status, err := r.session.register(pduUnregister, old.context, subtree)
-		if err != nil {
-			return err
-		}
-		if status != NoError {
-			r.log.Warn("snmpd refused to unregister a subtree; see its log", "subtree", subtree.String(), "context", old.context, "error", status.String())
-		}
-	}
+		_, wanted := slices.BinarySearch(contexts, old.context)
+		return !wanted
+	})
 	return nil
 }
 
@@ -122,7 +112,7 @@ func (r *registrar) add(context string, retryRefused bool) error {
 		if tried && (previous == NoError || !retryRefused) {
 			continue
 		}
-		status, err := r.session.register(pduRegister, context, subtree)
+		status, err := r.session.register(context, subtree)
 		if err != nil {
 			return err
 		}

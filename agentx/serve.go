@@ -1,7 +1,6 @@
 package agentx
 
 import (
-	"errors"
 	"fmt"
 	"time"
 )
@@ -13,9 +12,6 @@ func (s *session) serve() {
 	var err error
 	for err == nil {
 		err = s.serveOne(receiver)
-	}
-	if errors.Is(err, errMalformed) {
-		s.reject(err)
 	}
 	s.end(err)
 	s.responder.end(s.commitAnswered)
@@ -68,13 +64,4 @@ func (s *session) deliver(h header, payload []byte) error {
 		replies <- reply{h.session, uptime, time.Now(), Status(status)}
 	}
 	return nil
-}
-
-// reject tells the master why the session ends. The stream is past trusting,
-// so no answer is read.
-func (s *session) reject(cause error) {
-	defer time.AfterFunc(closeTimeout, func() { s.end(cause) }).Stop()
-	request := closeRequest(reasonParseError)
-	request.setIDs(s.id.Load(), 0)
-	s.send(request.finish())
 }

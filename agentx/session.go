@@ -12,10 +12,7 @@ import (
 // closeTimeout is how long a frozen master can delay the end of a session.
 const closeTimeout = 500 * time.Millisecond
 
-var (
-	errClosed         = errors.New("the session was closed")
-	errClosedByMaster = errors.New("it closed the session")
-)
+var errClosedByMaster = errors.New("it closed the session")
 
 // session is one connection with one AgentX session on it. Its own goroutine
 // does all the reading; any other may call the master.
@@ -29,8 +26,8 @@ type session struct {
 
 	callers sync.WaitGroup // the goroutines that call the master
 
-	sending sync.Mutex  // keeps PDUs whole
-	leaving atomic.Bool // our Close is sent; set under sending
+	sending sync.Mutex // keeps PDUs whole, and guards left
+	left    bool       // we have closed our half of the stream
 
 	mu         sync.Mutex
 	lastPacket uint32
@@ -113,16 +110,12 @@ func (s *session) call(request *encoder) (reply, error) {
 	}
 }
 
-// send reports whether it wrote the PDU. A failure ends the session. Nothing
-// is sent after a Close, because the master would ignore it.
+// send reports whether it wrote the PDU. A failure ends the session.
 func (s *session) send(pdu []byte) bool {
 	s.sending.Lock()
 	defer s.sending.Unlock()
-	if s.leaving.Load() {
+	if s.left {
 		return false
-	}
-	if pduType(pdu[1]) == pduClose {
-		s.leaving.Store(true)
 	}
 	err := s.socket.write(pdu)
 	if err != nil {
@@ -156,24 +149,28 @@ func (s *session) end(cause error) {
 	})
 }
 
-// close says goodbye, if the session is still up, and frees the connection
-// once the Handler and the callers have finished.
+// close leaves, if the session is still up, and frees the connection once the
+// Handler and the callers have finished.
 func (s *session) close() {
-	select {
-	case <-s.ended:
-	default:
-		cancel := s.endAfter(closeTimeout)
-		_, _ = s.call(closeRequest(reasonShutdown))
-		cancel()
-		s.end(errClosed)
-	}
+	cancel := s.endAfter(closeTimeout)
+	s.leave()
+	<-s.ended
+	cancel()
 	<-s.served
 	s.callers.Wait()
 	s.socket.close()
 }
 
-func closeRequest(reason closeReason) *encoder {
-	request := newRequest(pduClose, "")
-	request.word(byte(reason), 0, 0, 0)
-	return request
+// leave ends our half of the stream, which the master takes as it does a Close
+// (RFC 2741, 7.1.9). It then hangs up, and its last word on a SET is still read.
+//
+// A Close PDU is never sent. On one, net-snmp cancels our requests only once
+// before it frees our registrations, and a walk that arrives from another
+// subagent's subtree meanwhile crashes or hangs it. On a lost connection it
+// cancels until none is left.
+func (s *session) leave() {
+	s.sending.Lock()
+	defer s.sending.Unlock()
+	s.left = true
+	s.socket.closeWrite()
 }

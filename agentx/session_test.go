@@ -50,7 +50,7 @@ func TestMalformedPDUEndsOnlyTheConnection(t *testing.T) {
 			onBothTransports(t, func(t *testing.T, r *rig) {
 				m := r.start()
 				m.send(c.pdu)
-				m.expectClose(2)
+				m.expectEnd()
 				r.session().wantServing()
 				r.wantLoggedOnce(c.log)
 				r.handler.wantCalls(t, "")
@@ -141,10 +141,23 @@ func TestShutdownKeepsAnAnsweredCommit(t *testing.T) {
 		m := r.start()
 		m.play(testStep, commitStep)
 		r.cancel()
-		m.expectClose(5)
+		m.expectEnd()
 		m.hangUp()
 		r.stop()
 		r.handler.wantCalls(t, "test commit cleanup")
+	})
+}
+
+func TestShutdownObeysALastUndo(t *testing.T) {
+	onBothTransports(t, func(t *testing.T, r *rig) {
+		m := r.start()
+		m.play(testStep, commitStep)
+		r.cancel()
+		m.expectEnd()
+		m.send(undoStep.request(big))
+		m.hangUp()
+		r.stop()
+		r.handler.wantCalls(t, "test commit undo cleanup")
 	})
 }
 
@@ -152,7 +165,7 @@ func TestShutdownUndoesAnUnansweredCommit(t *testing.T) {
 	r := newRig(t, "unix")
 	m := r.startSlowCommit()
 	r.cancel()
-	m.expectClose(5)
+	m.expectEnd()
 	close(r.handler.commitGate)
 	r.stop()
 	r.handler.wantCalls(t, "test commit undo cleanup")

@@ -23,8 +23,8 @@ type setAnswer struct {
 	result  result
 }
 
-// setPhase answers TestSet, CommitSet or UndoSet. net-snmp repeats a PDU that
-// is not answered within a second; the repeat gets the first answer.
+// setPhase answers TestSet, CommitSet or UndoSet. net-snmp may repeat a PDU
+// that is not answered within its agentXTimeout; the repeat gets the first answer.
 func (r *responder) setPhase(h header, d *decoder) result {
 	s := &r.set
 	if answer, repeated := s.recall(h); repeated {

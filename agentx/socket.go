@@ -143,6 +143,9 @@ func streamError(err error) error {
 	return err
 }
 
+// closeWrite shows the master the end of the stream, after all that was written.
+func (s *socket) closeWrite() { _ = unix.Shutdown(s.fd, unix.SHUT_WR) }
+
 // interrupt ends every read and write, present and future. What has already
 // arrived can still be read.
 func (s *socket) interrupt() { _ = unix.Shutdown(s.fd, unix.SHUT_RDWR) }

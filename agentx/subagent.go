@@ -40,8 +40,8 @@ type timing struct {
 	answer    time.Duration
 }
 
-// The wait for an answer outlasts the 6 s that net-snmp gives a Handler,
-// during which no answer is read.
+// The wait for an answer outlasts the 6 s that net-snmp gives a Handler by
+// default, during which no answer is read.
 var defaultTiming = timing{reconnect: 500 * time.Millisecond, ping: 5 * time.Second, answer: 10 * time.Second}
 
 // Subagent serves a Handler through a master. Its methods may be called from
@@ -52,7 +52,7 @@ type Subagent struct {
 	clock  masterClock
 	busy   stopwatch
 
-	contexts        atomic.Pointer[[]string] // sorted, the default one first
+	contexts        contextSet
 	contextsChanged chan struct{}
 	notifications   atomic.Pointer[chan notification] // nil between sessions
 	registered      atomic.Pointer[[]OID]             // nil between sessions
@@ -64,11 +64,11 @@ func NewSubagent(config Config) *Subagent {
 		config.Logger = slog.Default()
 	}
 	s := &Subagent{config: config, timing: defaultTiming, contextsChanged: make(chan struct{}, 1)}
-	s.SetContexts(nil)
+	s.config.Handler = contextFilter{&s.contexts, config.Handler}
 	return s
 }
 
-// Run serves until ctx ends, then closes the session and waits for any call
+// Run serves until ctx ends, then ends the session and waits for any call
 // into the Handler. It waits for a master that is not up, and reconnects to
 // one that is lost. Only one Run may be active.
 func (s *Subagent) Run(ctx context.Context) {
@@ -141,12 +141,17 @@ func (s *Subagent) keepPinging(session *session) error {
 	}
 }
 
-// SetContexts names the contexts in which the subtrees are registered, besides
-// the default one. It never blocks: the master is told in the background.
+// SetContexts names the contexts in which the subtrees are served, besides the
+// default one. It never blocks: the master is told in the background.
+//
+// A context that is no longer named stays registered, but is empty, and the
+// Handler is not asked about it. A Subagent takes 8,192 different names in its
+// life; it ignores further ones, and logs that once.
 func (s *Subagent) SetContexts(names []string) {
-	contexts := append([]string{""}, names...)
-	slices.Sort(contexts)
-	s.contexts.Store(&contexts)
+	if leftOut := s.contexts.replace(names); leftOut != "" {
+		s.config.Logger.Warn("too many context names, and snmpd never frees one: new names are not served; to start afresh, restart snmpd and then this program",
+			"limit", maxContexts, "context", leftOut)
+	}
 	select {
 	case s.contextsChanged <- struct{}{}:
 	default:

@@ -38,7 +38,7 @@ func TestReconnectionRestoresEverything(t *testing.T) {
 		for range 2 {
 			m := r.session()
 			m.answer(m.expect(native.pdu(16, 0, 0, native.oid(1, 8), native.text("bridge"))), 0)
-			m.expectRegistration(3, "br0", 0)
+			m.expectRegistration("br0", 0)
 			m.wantServing()
 			m.send(big.pdu(2, 0, 0, []byte{6, 0, 0, 0}))
 		}
@@ -107,7 +107,7 @@ func TestUptimeComesFromOpen(t *testing.T) {
 	m.uptime = 500000
 	m.expectOpen()
 	m.uptime = 7 // later responses must not move the clock
-	m.expectRegistration(3, "", 0)
+	m.expectRegistration("", 0)
 	m.wantServing()
 	if early, late := r.agent.Uptime(before), r.agent.Uptime(time.Now()); early > 500000 || late < 500000 || late-early > uint32(time.Since(before)/tick)+1 {
 		t.Errorf("sysUpTime 500000 is not between %d and %d", early, late)

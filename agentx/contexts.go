@@ -7,8 +7,9 @@ import (
 )
 
 // maxContexts bounds the names that a Subagent ever registers, because net-snmp
-// never frees a context. It is twice what a context for every VLAN would need.
-const maxContexts = 8192
+// never frees a context. A context for every VLAN fits. More would do harm,
+// since net-snmp searches them one by one, several times for each request.
+const maxContexts = 4096
 
 // contextSet is the contexts that have ever been named, besides the default one.
 type contextSet struct {

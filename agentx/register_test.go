@@ -51,7 +51,7 @@ func TestARefusedContextIsGivenUpWithItsName(t *testing.T) {
 func TestTheBoundOnNamesOutlivesASession(t *testing.T) {
 	r := newRig(t, "unix")
 	var names []string
-	for i := range 8191 {
+	for i := range 4095 {
 		names = append(names, fmt.Sprint("old", i))
 	}
 	r.agent.SetContexts(names)

@@ -16,6 +16,9 @@ const (
 	// dialTimeout is short so that TCP's own back-off never delays a reconnection.
 	dialTimeout = 2 * time.Second
 	briefWait   = 5 * time.Millisecond
+	// sendBuffer holds the answers to thousands of requests. net-snmp writes a
+	// whole backlog before it reads, so blocking on an answer would block it too.
+	sendBuffer = 2 << 20
 )
 
 var errHungUp = errors.New("it closed the connection")
@@ -73,6 +76,9 @@ func detach(conn syscall.Conn) (*socket, error) {
 	})
 	if err := errors.Join(controlErr, err); err != nil {
 		return nil, fmt.Errorf("cannot take over the connection to snmpd: %w", err)
+	}
+	if unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, sendBuffer) != nil {
+		_ = unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_SNDBUF, sendBuffer) // as much as is allowed without privilege
 	}
 	return s, nil
 }

@@ -145,7 +145,7 @@ func (s *Subagent) keepPinging(session *session) error {
 // default one. It never blocks: the master is told in the background.
 //
 // A context that is no longer named stays registered, but is empty, and the
-// Handler is not asked about it. A Subagent takes 8,192 different names in its
+// Handler is not asked about it. A Subagent takes 4,096 different names in its
 // life; it ignores further ones, and logs that once.
 func (s *Subagent) SetContexts(names []string) {
 	if leftOut := s.contexts.replace(names); leftOut != "" {

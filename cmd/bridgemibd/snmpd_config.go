@@ -193,7 +193,8 @@ func (c *snmpdConfig) describeHost(command *cobra.Command) error {
 		c.dropIn.Bridges = append(c.dropIn.Bridges, b.Name)
 	}
 	c.dropIn.AgentX, c.dropIn.Subtrees = options.AgentX, catalog.Subtrees(catalog.Options{})
-	c.dropIn.Services = readSnmpdConfig().Services()
+	config := readSnmpdConfig()
+	c.dropIn.Services, c.dropIn.SubagentWait = config.Services(), config.SubagentWait()
 	return err
 }
 

@@ -41,6 +41,8 @@ type DropIn struct {
 	Subtrees []agentx.OID
 	Bridges  []string
 	Services int
+	// SubagentWait is the configuration's so far, in seconds.
+	SubagentWait int
 
 	User, Password string
 	// Write lets the user set the bridges. A community never may.
@@ -83,6 +85,7 @@ func (d DropIn) Text() (string, error) {
 	if d.AgentX.String() != (agentx.Address{}).String() {
 		lines = append(lines, "agentXSocket "+d.AgentX.String())
 	}
+	lines = append(lines, timeoutLines(d.SubagentWait)...)
 	lines = append(lines, "# Managers look for bridges only where the layer-2 bit is set.", fmt.Sprint("sysServices ", d.Services|Layer2))
 	lines = append(lines, d.views()...)
 	lines = append(lines, d.userLines()...)

@@ -173,6 +173,17 @@ func (p *Process) AwaitLog(parts ...string) (found string) {
 	return found
 }
 
+// AwaitLogged waits until the latest run's log holds a text so many times.
+func (p *Process) AwaitLogged(times int, text string) {
+	p.ns.t.Helper()
+	Eventually(p.ns.t, func() error {
+		if got := strings.Count(p.Log(), text); got < times {
+			return fmt.Errorf("%s logged %q %d times, want %d", p.name, text, got, times)
+		}
+		return nil
+	})
+}
+
 // died reports an end that the test did not ask or wait for.
 func (p *Process) died() error {
 	if p.cmd != nil && !p.Running() && !p.awaited {

@@ -1,18 +1,13 @@
 package write
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
-	"time"
 
 	"bridgemibd/bridge"
-	"bridgemibd/bridge/kernel"
 	"bridgemibd/internal/e2e/write/rig"
 	"bridgemibd/internal/lab"
 )
@@ -86,39 +81,10 @@ func TestAFailingStepIsBlamedAndRolledBack(t *testing.T) {
 	}
 }
 
-// planInLab plans an edit of br0 with a mirror of the test's own, so that the test can run the steps one by one.
-func planInLab(t *testing.T, l *lab.Lab, edit func(*bridge.Draft) error) (steps []bridge.Step) {
-	t.Helper()
-	var latest atomic.Pointer[bridge.Bridge]
-	l.Do(func() error {
-		mirror, err := kernel.Start(context.Background(), kernel.Config{
-			Logger: slog.New(slog.DiscardHandler),
-			Publish: func(changed []*bridge.Bridge, _ []string) {
-				for _, b := range changed {
-					latest.Store(b)
-				}
-			},
-		})
-		if err != nil {
-			return err
-		}
-		t.Cleanup(mirror.Close)
-		b := new(*latest.Load())
-		b.Settings = &bridge.Settings{}
-		b.Follow(nil, time.Now())
-		draft := b.Draft()
-		err = edit(draft)
-		draft.Settle()
-		steps = mirror.Plan(draft.Change())
-		return err
-	})
-	return steps
-}
-
 func TestAFailureAtEachStepRollsBack(t *testing.T) {
 	l := office(t)
 	l.Run("bridge fdb add 02:00:00:00:00:98 dev p3 vlan 20 master static", "ip link set p2 down")
-	steps := planInLab(t, l, func(d *bridge.Draft) error {
+	steps := rig.Plan(t, l, func(d *bridge.Draft) error {
 		port := d.Before().PortByName
 		d.SetEgress(30, bridge.PortNames{"p4": true})
 		d.SetUntagged(10, bridge.PortNames{"p2": true})
@@ -175,7 +141,7 @@ func TestNoStepForwardsWhatNeitherStateWould(t *testing.T) {
 	for name, change := range changes {
 		t.Run(name, func(t *testing.T) {
 			l := office(t)
-			steps := planInLab(t, l, func(d *bridge.Draft) error {
+			steps := rig.Plan(t, l, func(d *bridge.Draft) error {
 				change(d, d.Before().PortByName)
 				return nil
 			})

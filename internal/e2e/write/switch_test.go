@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"bridgemibd/internal/e2e/write/rig"
 	"bridgemibd/internal/lab"
 )
 
@@ -58,9 +59,4 @@ func awaitVLANs(t *testing.T, l *lab.Lab, want string) {
 	lab.Eventually(t, func() error { return checkVLANs(l, want) })
 }
 
-// abbreviations keep a PDU on one line.
-var abbreviations = strings.NewReplacer("Name.", nameColumn+".", "Egress.", egressColumn+".", "Untagged.", untaggedColumn+".",
-	"Forbidden.", forbiddenColumn+".", "Row.", statusColumn+".", "Pvid.", pvidColumn+".", "Frames.", framesColumn+".")
-
-// pdu expands "Row.30=createAndGo Egress.30={1,2}" to varbinds.
-func pdu(text string) []string { return strings.Fields(abbreviations.Replace(text)) }
+var pdu = rig.PDU

@@ -38,10 +38,10 @@ func decodeEntry(m message) (event entryEvent, relevant bool, err error) {
 	switch {
 	case state&unix.NUD_PERMANENT != 0:
 		event.Kind = bridge.Own
-	case event.External:
-		event.Kind = bridge.Learned
 	case state&unix.NUD_NOARP != 0:
 		event.Kind = bridge.Static
+	case event.External:
+		event.Kind = bridge.Learned
 	case event.Sticky: // learning never makes a sticky entry
 		event.Kind = bridge.Expiring
 	}

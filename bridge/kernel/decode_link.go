@@ -26,12 +26,12 @@ type link struct {
 }
 
 type bridgeInfo struct {
-	vlanAware, snooping         bool
-	vlanStats, vlanStatsPerPort bool
-	ageingTime                  bridge.Centiseconds
-	snoopsPerVLAN               bool
-	tagType                     uint16
-	groupLimit                  uint32
+	vlanAware, snooping          bool
+	vlanStats, vlanStatsPerPort  bool
+	ageingTime                   bridge.Centiseconds
+	snoopsPerVLAN, multipleTrees bool
+	tagType                      uint16
+	groupLimit                   uint32
 
 	mode     bridge.STPMode
 	id, root bridge.ID
@@ -111,6 +111,7 @@ func (d *decoder) bridgeInfo(data []byte) *bridgeInfo {
 			info.tagType = binary.BigEndian.Uint16(d.fixed(value, 2))
 		case unix.IFLA_BR_MULTI_BOOLOPT:
 			info.snoopsPerVLAN = d.uint32(value)&optionVLANSnooping != 0
+			info.multipleTrees = d.uint32(value)&optionMST != 0
 		case unix.IFLA_BR_VLAN_STATS_ENABLED:
 			info.vlanStats = d.flag(value)
 		case unix.IFLA_BR_VLAN_STATS_PER_PORT:

@@ -92,7 +92,8 @@ func TestEntryKinds(t *testing.T) {
 		"local":            {unix.NUD_PERMANENT, 0, bridge.Own},
 		"static":           {unix.NUD_NOARP, 0, bridge.Static},
 		"sticky":           {unix.NUD_REACHABLE, neighbourSticky, bridge.Expiring},
-		"learned by EVPN":  {unix.NUD_NOARP, unix.NTF_EXT_LEARNED | neighbourSticky, bridge.Learned},
+		"learned by EVPN":  {unix.NUD_REACHABLE, unix.NTF_EXT_LEARNED, bridge.Learned},
+		"pinned over that": {unix.NUD_NOARP, unix.NTF_EXT_LEARNED | neighbourSticky, bridge.Static},
 		"learned by ASICs": {unix.NUD_REACHABLE, unix.NTF_EXT_LEARNED | unix.NTF_OFFLOADED, bridge.Learned},
 	} {
 		if entry, found := bridgeAfter(t, neighbourEvent(c.state, c.flags, host[:]...)).FDB.Get(10, host); !found || entry.Kind != c.want {

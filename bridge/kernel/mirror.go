@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/vlanoptions"
 )
 
 // Numbering says where port numbers come from.
@@ -28,6 +29,8 @@ const (
 type Config struct {
 	Numbering Numbering
 	Logger    *slog.Logger
+	// StateDir is where the options of VLANs that a change takes out of the kernel outlast the process. It may be empty.
+	StateDir string
 	// Publish gets the names that are gone, which count first, and a new
 	// snapshot of each bridge that has changed. Snapshots have no Settings and
 	// have not been through Follow. Calls never overlap; one must be quick and
@@ -41,8 +44,10 @@ type Mirror struct {
 	events                   *eventSocket
 	queries, commands, dumps *socket
 	counters                 *counters
-	stop                     context.CancelFunc
-	workers                  sync.WaitGroup
+	// shelf is for whoever runs the steps of a plan.
+	shelf   *vlanoptions.Shelf
+	stop    context.CancelFunc
+	workers sync.WaitGroup
 	// dumpWanted wakes the goroutine that dumps the forwarding databases.
 	dumpWanted chan struct{}
 	// lastTick is when the mirror last got through its periodic work.
@@ -64,7 +69,7 @@ type Mirror struct {
 func Start(ctx context.Context, config Config) (_ *Mirror, err error) {
 	m := &Mirror{
 		config: config, counters: &counters{}, state: newState(config.Numbering, config.Logger),
-		dumpWanted: make(chan struct{}, 1), ready: make(chan struct{}),
+		dumpWanted: make(chan struct{}, 1), ready: make(chan struct{}), shelf: vlanoptions.NewShelf(config.StateDir, config.Logger),
 	}
 	m.lastTick.Store(new(time.Now()))
 	running, stop := context.WithCancel(context.Background())

@@ -40,15 +40,35 @@ func (m *Mirror) planEntries(change bridge.Change) []bridge.Step {
 	return steps
 }
 
-func (m *Mirror) replaceEntry(master int32, from, to *bridge.Entry) error {
-	event := entryEvent{Entry: *cmp.Or(to, from), master: master, deleted: to == nil}
-	kind, flags := unix.RTM_NEWNEIGH, unix.NLM_F_CREATE|unix.NLM_F_REPLACE
-	if event.deleted {
-		kind, flags = unix.RTM_DELNEIGH, 0
+// sendEntry works around the kernel's two ways of writing an entry, the external and the plain one,
+// each of which leaves the other's flags as they are.
+func (m *Mirror) sendEntry(from, to *bridge.Entry) error {
+	if from != nil && (to == nil || from.External || to.External) {
+		if err := m.commands.execute(entryRequest(unix.RTM_DELNEIGH, 0, *from), nil); err != nil && !errors.Is(err, unix.ENOENT) {
+			return err
+		}
 	}
-	if err := m.commands.execute(entryRequest(kind, flags, event.Entry), nil); err != nil && (!event.deleted || !errors.Is(err, unix.ENOENT)) {
+	if to == nil {
+		return nil
+	}
+	const flags = unix.NLM_F_CREATE | unix.NLM_F_REPLACE
+	if plain := *to; to.External && to.Kind == bridge.Static {
+		plain.External = false
+		if err := m.commands.execute(entryRequest(unix.RTM_NEWNEIGH, flags, plain), nil); err != nil {
+			return err
+		}
+	}
+	return m.commands.execute(entryRequest(unix.RTM_NEWNEIGH, flags, *to), nil)
+}
+
+func (m *Mirror) replaceEntry(master int32, from, to *bridge.Entry) error {
+	if err := m.sendEntry(from, to); err != nil {
+		if from != nil && from.External {
+			_ = m.sendEntry(nil, from) // it may have been removed to make way
+		}
 		return err
 	}
+	event := entryEvent{Entry: *cmp.Or(to, from), master: master, deleted: to == nil}
 	// The entry's event could be lost in an overflow, and the dump that mends that comes too late for the next GET.
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -25,10 +25,16 @@ func (m *Mirror) PlanListeners(b *bridge.Bridge, listeners []bridge.Listener, ad
 	first := bridge.StaticKey{VID: listeners[0].VID, Address: listeners[0].Address}
 	each := make([]bridge.Step, len(listeners))
 	for i, l := range listeners {
+		l.Permanent = true
 		each[i] = bridge.Step{
 			What: l.Address.String(),
 			Do:   func() error { return m.setListener(b.IfIndex, l, add) },
-			Undo: func() error { return m.setListener(b.IfIndex, l, !add) },
+			Undo: func() error {
+				if snooped, found := findListener(b, l); add && found {
+					return m.setListener(b.IfIndex, snooped, true)
+				}
+				return m.setListener(b.IfIndex, l, !add)
+			},
 		}
 	}
 	return []bridge.Step{{
@@ -43,9 +49,19 @@ func (m *Mirror) PlanListeners(b *bridge.Bridge, listeners []bridge.Listener, ad
 	}}
 }
 
+// findListener returns the entry, permanent or not, that a bridge has for a listener's group and port.
+func findListener(b *bridge.Bridge, like bridge.Listener) (bridge.Listener, bool) {
+	for l := range b.ListenersFrom(like.VID.Database(), like.Address) {
+		if like.Permanent = l.Permanent; l == like || l.VID != like.VID || l.Address != like.Address {
+			return l, l == like
+		}
+	}
+	return bridge.Listener{}, false
+}
+
 func (m *Mirror) setListener(master int32, l bridge.Listener, add bool) error {
 	request := func(kind, flags int) error {
-		return m.commands.execute(newRequest(kind, flags, header(sizeofBridgeMsg, unix.AF_BRIDGE, master), listenerAttribute(l)), nil)
+		return m.commands.execute(listenerRequest(kind, flags, master, l), nil)
 	}
 	if add {
 		// Before Linux 6.3, a snooped entry cannot be made permanent in place.
@@ -63,19 +79,23 @@ func (m *Mirror) setListener(master int32, l bridge.Listener, add bool) error {
 	return nil
 }
 
-// listenerAttribute holds a struct br_mdb_entry, for an IPv4 or a layer-2 group.
-func listenerAttribute(l bridge.Listener) *nl.RtAttr {
+// listenerRequest holds a struct br_mdb_entry for any source.
+func listenerRequest(kind, flags int, master int32, l bridge.Listener) *nl.NetlinkRequest {
 	entry := make([]byte, sizeofMDBEntry)
 	binary.NativeEndian.PutUint32(entry, uint32(l.IfIndex))
-	entry[4] = mdbPermanent
+	if l.Permanent {
+		entry[4] = mdbPermanent
+	}
 	binary.NativeEndian.PutUint16(entry[6:], uint16(l.VID))
-	if l.IP.Is4() {
-		copy(entry[8:], l.IP.AsSlice())
+	switch copy(entry[8:], l.IP.AsSlice()); {
+	case l.IP.Is4():
 		binary.BigEndian.PutUint16(entry[24:], unix.ETH_P_IP)
-	} else {
+	case l.IP.Is6():
+		binary.BigEndian.PutUint16(entry[24:], unix.ETH_P_IPV6)
+	default:
 		copy(entry[8:], l.Address[:])
 	}
-	return nl.NewRtAttr(mdbSetEntry, entry)
+	return newRequest(kind, flags, header(sizeofBridgeMsg, unix.AF_BRIDGE, master), nl.NewRtAttr(mdbSetEntry, entry))
 }
 
 // PlanRouterMode returns the step that changes whether a port gets all IP multicast.

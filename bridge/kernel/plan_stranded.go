@@ -4,7 +4,11 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+
 	"bridgemibd/bridge"
+	"bridgemibd/internal/vlanoptions"
 )
 
 // planEntriesAroundVLANs splits the changes to entries into those before any port leaves a VLAN, and those after
@@ -37,26 +41,34 @@ func isStranded(b *bridge.Bridge, entry *bridge.Entry) bool {
 	return b.VLANAware && entry.VID != 0 && port != nil && !port.Member.Has(entry.VID)
 }
 
-// removeStranded has no undo: that would need the port in the VLAN for a moment, and so leak frames.
 func (m *Mirror) removeStranded(b *bridge.Bridge, entry bridge.Entry) bridge.Step {
 	what := fmt.Sprintf("remove stranded static entry %v", bridge.StaticKey{VID: entry.VID, Address: entry.Address})
-	return bridge.Step{What: what, Do: func() error {
+	do := func() error {
 		// Any member can take the entry over: without it, it would get those frames by flooding.
 		for _, port := range b.Ports {
 			if port.Member.Has(entry.VID) {
 				moved := entry
 				moved.Destination = bridge.Destination{IfIndex: port.IfIndex, Kind: bridge.Static}
-				if err := m.replaceEntry(b.IfIndex, &entry, &moved); err != nil {
+				if err := m.replaceEntry(b.IfIndex, nil, &moved); err != nil {
 					return err
 				}
 				return m.replaceEntry(b.IfIndex, &moved, nil)
 			}
 		}
-		// With no port in the VLAN, there is none for frames to leak to.
-		outside, inside := bridge.Membership{}, bridge.Membership{Member: bridge.VLANSet{}.With(entry.VID, true)}
-		if err := m.moveMembership(entry.IfIndex, outside, inside); err != nil {
-			return err
-		}
-		return errors.Join(m.replaceEntry(b.IfIndex, &entry, nil), m.moveMembership(entry.IfIndex, inside, outside))
-	}}
+		return m.visitVLAN(entry, func() error { return m.replaceEntry(b.IfIndex, &entry, nil) })
+	}
+	undo := func() error {
+		return m.visitVLAN(entry, func() error { return m.replaceEntry(b.IfIndex, nil, &entry) })
+	}
+	return bridge.Step{What: what, Do: do, Undo: undo}
+}
+
+// visitVLAN puts an entry's port into the entry's VLAN for as long as work takes. It is blocked
+// there, unless a spanning tree owns the states, in which case it is a tagged member for that moment.
+func (m *Mirror) visitVLAN(entry bridge.Entry, work func() error) error {
+	err := m.sendOptions(entry.IfIndex, vlanoptions.Blocked.Attribute(vlanoptions.OfPort, entry.VID, 0))
+	if err == nil || errors.Is(err, unix.EBUSY) {
+		err = work()
+	}
+	return errors.Join(err, m.sendVLANs(unix.RTM_DELLINK, entry.IfIndex, []*nl.RtAttr{vlanAttribute(entry.VID, 0)}))
 }

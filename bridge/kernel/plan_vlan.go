@@ -1,14 +1,12 @@
 package kernel
 
 import (
-	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
-	"github.com/vishvananda/netlink/nl"
-	"golang.org/x/sys/unix"
-
 	"bridgemibd/bridge"
+	"bridgemibd/internal/vlanoptions"
 )
 
 // planVLANs orders the ports' changes so that no state on the way forwards a frame that neither the
@@ -16,8 +14,11 @@ import (
 func (m *Mirror) planVLANs(change bridge.Change) (leaving, joining []bridge.Step) {
 	// widened are the VLANs whose frames will go somewhere new, or look new there.
 	var widened bridge.VLANSet
+	mover := mover{Mirror: m, master: change.After.IfIndex, held: change.After.OwnVLANs}
 	for i, port := range change.After.Ports {
-		widened = widened.Union(reflagged(change.Before.Ports[i].Membership, port.Membership))
+		before := change.Before.Ports[i].Membership
+		widened = widened.Union(reflagged(before, port.Membership))
+		mover.held = mover.held.Union(before.Member.Intersect(port.Member))
 	}
 	var retagging []bridge.Step
 	for i, port := range change.After.Ports {
@@ -28,33 +29,56 @@ func (m *Mirror) planVLANs(change bridge.Change) (leaving, joining []bridge.Step
 		}
 		retagged := left
 		retagged.Untagged = after.Untagged.Intersect(left.Member)
-		leaving = append(leaving, m.planMembership(port, before, left)...)
-		retagging = append(retagging, m.planMembership(port, left, retagged)...)
-		joining = append(joining, m.planMembership(port, retagged, after)...)
+		leaving = append(leaving, mover.plan(change.Before, port, before, left)...)
+		retagging = append(retagging, mover.plan(change.Before, port, left, retagged)...)
+		joining = append(joining, mover.plan(change.Before, port, retagged, after)...)
 	}
-	return leaving, append(retagging, joining...)
+	return leaving, slices.Concat(retagging, joining, m.planForgetting(change))
 }
 
-func (m *Mirror) planMembership(port *bridge.Port, before, after bridge.Membership) []bridge.Step {
+func (m mover) plan(b *bridge.Bridge, port *bridge.Port, before, after bridge.Membership) []bridge.Step {
 	if before.Equal(after) {
 		return nil
 	}
-	// The kernel stops at the first VLAN that fails, and keeps the ones before it.
-	wholeOrNot := func(from, to bridge.Membership) func() error {
-		return func() error {
-			err := m.moveMembership(port.IfIndex, from, to)
-			if err != nil {
-				if back := m.moveMembership(port.IfIndex, to, from); back != nil && back.Error() != err.Error() {
-					return errors.Join(err, back)
-				}
-			}
-			return err
-		}
-	}
 	return []bridge.Step{{
 		What: port.Name + ": " + describeMembership(before, after),
-		Do:   wholeOrNot(before, after),
-		Undo: wholeOrNot(after, before),
+		Do:   func() error { return m.move(port, before, after) },
+		Undo: func() error {
+			err := m.move(port, after, before)
+			if err == nil {
+				m.relearn(b, port, before.Member.Minus(after.Member))
+			}
+			return err
+		},
+	}}
+}
+
+// planForgetting clears the shelf of the VLANs that cease to exist, so that one which is made again is new.
+func (m *Mirror) planForgetting(change bridge.Change) []bridge.Step {
+	all := func(b *bridge.Bridge) bridge.VLANSet { return b.VLANs().Union(b.StaticVLANs()) }
+	gone := all(change.Before).Minus(all(change.After))
+	if gone.IsZero() {
+		return nil
+	}
+	forgotten := map[int32]vlanoptions.ByVLAN{change.After.IfIndex: nil}
+	for _, port := range change.After.Ports {
+		forgotten[port.IfIndex] = nil
+	}
+	return []bridge.Step{{
+		What: fmt.Sprintf("forget the options of VLAN %v", gone), Reaffirms: true,
+		Do: func() error {
+			for ifIndex := range forgotten {
+				forgotten[ifIndex] = m.shelf.Get(ifIndex, gone)
+				m.shelf.Put(ifIndex, gone, nil)
+			}
+			return nil
+		},
+		Undo: func() error {
+			for ifIndex, options := range forgotten {
+				m.shelf.Put(ifIndex, gone, options)
+			}
+			return nil
+		},
 	}}
 }
 
@@ -79,50 +103,4 @@ func describeMembership(before, after bridge.Membership) string {
 		parts = append(parts, "no PVID")
 	}
 	return strings.Join(parts, ", ")
-}
-
-// moveMembership changes flags in place, so that a VLAN which stays loses no frame.
-func (m *Mirror) moveMembership(ifIndex int32, from, to bridge.Membership) error {
-	if err := m.sendVLANs(unix.RTM_DELLINK, ifIndex, vlanAttributes(from.Member.Minus(to.Member), 0)); err != nil {
-		return err
-	}
-	changed := reflagged(from, to)
-	if to.PVID == 0 && to.Member.Has(from.PVID) {
-		changed = changed.With(from.PVID, true) // adding it again without the flag clears the PVID
-	}
-	var attributes []*nl.RtAttr
-	if to.PVID != 0 && (to.PVID != from.PVID || changed.Has(to.PVID)) {
-		flags := uint16(nl.BRIDGE_VLAN_INFO_PVID)
-		if to.Untagged.Has(to.PVID) {
-			flags |= nl.BRIDGE_VLAN_INFO_UNTAGGED
-		}
-		attributes, changed = append(attributes, vlanAttribute(to.PVID, flags)), changed.With(to.PVID, false)
-	}
-	attributes = append(attributes, vlanAttributes(changed.Minus(to.Untagged), 0)...)
-	attributes = append(attributes, vlanAttributes(changed.Intersect(to.Untagged), nl.BRIDGE_VLAN_INFO_UNTAGGED)...)
-	return m.sendVLANs(unix.RTM_SETLINK, ifIndex, attributes)
-}
-
-func (m *Mirror) sendVLANs(kind int, ifIndex int32, vlans []*nl.RtAttr) error {
-	if len(vlans) == 0 {
-		return nil
-	}
-	return m.commands.execute(newRequest(kind, 0, linkHeader(unix.AF_BRIDGE, ifIndex), nested(unix.IFLA_AF_SPEC, vlans...)), nil)
-}
-
-func vlanAttributes(vlans bridge.VLANSet, flags uint16) []*nl.RtAttr {
-	var attributes []*nl.RtAttr
-	for _, r := range vlans.Ranges() {
-		if r.First == r.Last {
-			attributes = append(attributes, vlanAttribute(r.First, flags))
-		} else {
-			attributes = append(attributes,
-				vlanAttribute(r.First, flags|nl.BRIDGE_VLAN_INFO_RANGE_BEGIN), vlanAttribute(r.Last, flags|nl.BRIDGE_VLAN_INFO_RANGE_END))
-		}
-	}
-	return attributes
-}
-
-func vlanAttribute(vid bridge.VID, flags uint16) *nl.RtAttr {
-	return nl.NewRtAttr(nl.IFLA_BRIDGE_VLAN_INFO, (&nl.BridgeVlanInfo{Flags: flags, Vid: uint16(vid)}).Serialize())
 }

@@ -6,6 +6,7 @@ const (
 	filterSkipStats       = 1 << 3 // RTEXT_FILTER_SKIP_STATS
 
 	optionVLANSnooping = 1 << 1 // BR_BOOLOPT_MCAST_VLAN_SNOOPING
+	optionMST          = 1 << 2 // BR_BOOLOPT_MST_ENABLE
 
 	neighbourSticky = 1 << 6 // NTF_STICKY
 

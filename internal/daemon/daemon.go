@@ -47,7 +47,9 @@ func assemble(ctx context.Context, options Options, settings *store) (*daemon, e
 	d.views.features = d.features
 
 	var err error
-	d.mirror, err = kernel.Start(ctx, kernel.Config{Numbering: options.Numbering, Logger: d.log, Publish: d.views.takeKernelChanges})
+	d.mirror, err = kernel.Start(ctx, kernel.Config{
+		Numbering: options.Numbering, Logger: d.log, StateDir: options.StateDir, Publish: d.views.takeKernelChanges,
+	})
 	if err != nil {
 		return nil, err
 	}

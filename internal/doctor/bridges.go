@@ -2,8 +2,6 @@ package doctor
 
 import (
 	"context"
-	"fmt"
-	"os"
 	"slices"
 	"strings"
 
@@ -46,45 +44,11 @@ func (e *examination) checkVLANs(b *bridge.Bridge) {
 		e.report("vlan-filtering", Warning, []string{setBridge(b, "vlan_filtering 1")},
 			"%s has no VLAN tables, because VLAN filtering is off; once it is on, frames of VLANs that are not configured are dropped", b.Name)
 	case !b.CountsVLANs:
-		remedy, interrupts := countVLANs(b)
-		advice := ""
-		if interrupts {
-			advice = ". The kernel allows that only while no port has a VLAN: the remedy stops traffic for a moment and resets per-VLAN options, so better set both where the bridge is created"
-		}
+		remedy, advice := countVLANs(b)
 		e.report("vlan-statistics", Warning, remedy, "%s has no counters per port and VLAN, which need vlan_stats_enabled and vlan_stats_per_port%s", b.Name, advice)
 	default:
 		e.report("vlan-statistics", OK, nil, "%s filters VLANs, and counts them per port", b.Name)
 	}
-}
-
-func countVLANs(b *bridge.Bridge) (remedy []string, interrupts bool) {
-	if perPort, _ := os.ReadFile("/sys/class/net/" + b.Name + "/bridge/vlan_stats_per_port"); string(perPort) == "1\n" {
-		return []string{setBridge(b, "vlan_stats_enabled 1")}, false
-	}
-	var remove, restore []string
-	for _, port := range b.Ports {
-		each := func(verb string, vlans bridge.VLANSet, flags string) (commands []string) {
-			for span := range strings.FieldsFuncSeq(vlans.String(), func(r rune) bool { return r == ',' }) {
-				commands = append(commands, fmt.Sprintf("  bridge vlan %s dev %s vid %s%s", verb, quote(port.Name), span, flags))
-			}
-			return commands
-		}
-		var pvid bridge.VLANSet
-		if port.PVID != 0 {
-			pvid = pvid.With(port.PVID, true)
-		}
-		tagged := port.Member.Minus(port.Untagged)
-		remove = append(remove, each("del", port.Member, "")...)
-		restore = slices.Concat(restore,
-			each("add", pvid.Intersect(port.Untagged), " pvid untagged"), each("add", pvid.Intersect(tagged), " pvid"),
-			each("add", port.Untagged.Minus(pvid), " untagged"), each("add", tagged.Minus(pvid), ""))
-	}
-	enable := setBridge(b, "vlan_stats_enabled 1 vlan_stats_per_port 1")
-	if remove == nil {
-		return []string{enable}, false
-	}
-	// The shell reads all of a block before it runs any, so a session that crosses the bridge cannot be cut off halfway.
-	return slices.Concat([]string{"{"}, remove, []string{"  " + enable}, restore, []string{"}"}), true
 }
 
 func (e *examination) checkMstpd(ctx context.Context, b *bridge.Bridge) {

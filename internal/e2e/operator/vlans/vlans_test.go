@@ -36,6 +36,30 @@ func TestDoctorTurnsOnFilteringAndThenStatistics(t *testing.T) {
 	h.Mend(nil, "warning vlan-statistics")
 }
 
+// p1 (blocked in 50) ── br0 ── vx0 (50 and 51 are VNIs 1050 and 1051)
+func TestTheRemedyForStatisticsKeepsTheOptionsOfVLANs(t *testing.T) {
+	t.Parallel()
+	h := installed.New(t, installed.Working)
+	h.AddBridge("br0", "vlan_filtering 1")
+	h.AddHosts("br0", "p1")
+	h.Run(`ip link add vx0 master br0 up type vxlan external dstport 4789
+		bridge link set dev vx0 vlan_tunnel on
+		bridge vlan add dev vx0 vid 50-51
+		bridge vlan add dev vx0 vid 50-51 tunnel_info id 1050-1051
+		bridge vlan add dev p1 vid 50 pvid untagged
+		bridge vlan set dev p1 vid 50 state blocking mcast_router 2
+		bridge vlan global set dev br0 vid 51 mcast_snooping 0`)
+	h.Restart("snmpd", "bridgemibd")
+	want := h.Details()
+	for i := range want {
+		want[i] = strings.Replace(want[i], "vlan_stats_enabled 0 vlan_stats_per_port 0", "vlan_stats_enabled 1 vlan_stats_per_port 1", 1)
+	}
+	h.Mend(nil, "warning vlan-statistics")
+	if diff := cmp.Diff(want, h.Details()); diff != "" {
+		t.Errorf("the remedy changed more than the statistics:\n%s", diff)
+	}
+}
+
 // p1 ─┬─ br0 ── p3, which becomes a trunk
 // p2 ─┘
 func TestTheRecipes(t *testing.T) {

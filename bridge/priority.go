@@ -101,7 +101,7 @@ func (b *Bridge) queue(port *Port) Queue {
 // TrafficClasses returns the classes that a port has, or that it gets back when classes are enabled again.
 func (b *Bridge) TrafficClasses(port *Port) TrafficClasses {
 	queue := b.queue(port)
-	if b.Settings.Priority.ClassesDisabled && queue.Foreign == "" {
+	if (b.Settings.Priority.ClassesDisabled || b.reclassified[port.Name]) && queue.Foreign == "" {
 		return valueOr(b.Settings.Ports[port.Name].Priority.Classes, OneClass)
 	}
 	return queue.TrafficClasses

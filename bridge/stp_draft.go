@@ -1,6 +1,10 @@
 package bridge
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+	"slices"
+)
 
 // editSTP asks for a value and retains it.
 func (d *Draft) editSTP(edit func(*STPSettings)) {
@@ -16,7 +20,7 @@ func (d *Draft) editPortSTP(port *Port, edit func(*PortSTPSettings)) {
 	stp.takeWanted()
 }
 
-// takeWanted copies the values that checks and the kernel's plan look at.
+// takeWanted makes the state read as it is wanted.
 func (s *SpanningTree) takeWanted() {
 	take := func(timer *Centiseconds, seconds *uint8) {
 		if seconds != nil {
@@ -24,6 +28,7 @@ func (s *SpanningTree) takeWanted() {
 		}
 	}
 	s.Priority = valueOr(s.Wanted.Priority, s.Priority)
+	s.Rapid.Version, s.Rapid.TxHoldCount = valueOr(s.Wanted.Version, s.Rapid.Version), valueOr(s.Wanted.TxHoldCount, s.Rapid.TxHoldCount)
 	take(&s.Own.MaxAge, s.Wanted.MaxAgeSeconds)
 	take(&s.Own.HelloTime, s.Wanted.HelloTimeSeconds)
 	take(&s.Own.ForwardDelay, s.Wanted.ForwardDelaySeconds)
@@ -31,6 +36,9 @@ func (s *SpanningTree) takeWanted() {
 
 func (p *PortSTP) takeWanted() {
 	p.Priority = valueOr(p.Wanted.Priority, p.Priority)
+	p.Rapid.AdminEdge = valueOr(p.Wanted.Edge, p.Rapid.AdminEdge)
+	p.Rapid.AdminPointToPoint = valueOr(p.Wanted.PointToPoint, p.Rapid.AdminPointToPoint)
+	p.Rapid.AdminPathCost = valueOr(p.Wanted.PathCost, p.Rapid.AdminPathCost)
 	if cost := valueOr(p.Wanted.PathCost, automaticPathCost); cost != automaticPathCost {
 		p.PathCost = cost
 	}
@@ -86,9 +94,17 @@ func (d *Draft) SetPortPriority(port *Port, priority uint8) error {
 }
 
 // SetPathCost sets a port's path cost. Only mstpd takes automaticPathCost.
+// Three objects set it, and a form has them all: one that reads as before yields to one that does not.
 func (d *Draft) SetPathCost(port *Port, cost uint32) error {
+	old := d.before.PortByIfIndex(port.IfIndex).STP
+	asRead := []uint32{old.PathCost, min(old.PathCost, math.MaxUint16), old.Rapid.AdminPathCost}
 	if earlier := d.port(port).STP.Wanted.PathCost; earlier != nil && *earlier != cost {
-		return fmt.Errorf("the request gives %s two different path costs", port.Name)
+		if slices.Contains(asRead, cost) && !slices.Contains(asRead, *earlier) {
+			return nil
+		}
+		if !slices.Contains(asRead, *earlier) {
+			return fmt.Errorf("the request gives %s two different path costs", port.Name)
+		}
 	}
 	if d.after.STP.Mode != STPUserSpace {
 		if err := CheckKernelPathCost(cost); err != nil {

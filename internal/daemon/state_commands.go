@@ -128,7 +128,7 @@ func (d *daemon) forget(ctx context.Context, request ForgetRequest) error {
 		}
 		return errors.New(`nothing is retained for that; see "bridgemibd state show"`)
 	}
-	steps = append(steps, d.saveStep(kept))
+	steps = d.thenSave(steps, kept)
 	if done, err := bridge.Apply(steps); err != nil {
 		return errors.Join(err, bridge.Revert(steps[:done]))
 	}

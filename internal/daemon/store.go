@@ -5,7 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
+	"reflect"
+	"slices"
 	"time"
+
+	"github.com/google/renameio/v2"
 
 	"bridgemibd/bridge"
 	"bridgemibd/persist"
@@ -87,6 +92,37 @@ func (d *daemon) readStore() error {
 		}
 	}
 	return d.store.problem
+}
+
+// thenSave ends some steps with the writing of the store. A link that was shut cannot be unshut
+// without a trace, so a full or read-only disk is found out before the first of them.
+func (d *daemon) thenSave(steps []bridge.Step, after persist.Bridges) []bridge.Step {
+	save := d.saveStep(after)
+	if len(steps) == 0 || reflect.DeepEqual(after, d.store.bridges) {
+		return append(steps, save)
+	}
+	rehearsal := bridge.Step{What: save.What, Do: func() error { return rehearseSave(persist.Path(d.store.dir), after) }}
+	return slices.Concat([]bridge.Step{rehearsal}, steps, []bridge.Step{save})
+}
+
+// rehearseSave writes the file beside the store, unsynced, and removes it.
+func rehearseSave(path string, bridges persist.Bridges) error {
+	contents, err := persist.Encode(bridges)
+	if err != nil {
+		return err
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	file, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)))
+	if err == nil {
+		_, err = file.Write(contents)
+		err = errors.Join(err, file.Cleanup())
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return nil
 }
 
 // saveStep writes the settings of all bridges.

@@ -24,6 +24,7 @@ type transaction struct {
 	*daemon
 	varBinds []agentx.VarBind
 	before   *bridge.Bridge
+	request  *request
 	locked   bool
 	steps    []bridge.Step
 	// done counts the steps that are in effect.
@@ -46,12 +47,17 @@ func (t *transaction) test(snmpContext string) error {
 	if t.before = t.current(snmpContext); t.before == nil {
 		return mib.Refuse(agentx.NotWritable, "there is no bridge in this context")
 	}
-	draft, err := t.tree.Edit(t.before, t.varBinds)
+	t.request = newRequest(t.tree, t.before, t.varBinds)
+	t.request.adoptLocalChanges(t.plan)
+	draft, err := t.request.edit()
 	if err != nil {
 		return err
 	}
 	if problem != nil {
 		return mib.Refuse(agentx.ResourceUnavailable, "%w", problem)
+	}
+	if t.request.changesNothing() {
+		return nil
 	}
 	if t.steps, err = t.planSet(draft.Change()); err != nil {
 		index := t.blame(func(_ []bridge.Step, err error) bool { return err != nil })
@@ -60,7 +66,7 @@ func (t *transaction) test(snmpContext string) error {
 	if err := t.askConsent(patience); err != nil {
 		return err
 	}
-	t.steps = append(t.steps, t.saveStep(t.store.with(t.before.Name, draft.After().Settings)))
+	t.steps = t.thenSave(t.steps, t.store.with(t.before.Name, draft.After().Settings))
 	return nil
 }
 
@@ -96,7 +102,7 @@ func (t *transaction) blameStep(failed bridge.Step) int {
 // blame returns the position of the varbind with which a SET first has some effect.
 func (t *transaction) blame(hasEffect func([]bridge.Step, error) bool) int {
 	for count := 1; count <= min(len(t.varBinds), maxBlamed); count++ {
-		if draft, err := t.tree.Edit(t.before, t.varBinds[:count]); err == nil && hasEffect(t.planSet(draft.Change())) {
+		if draft, err := t.request.editUpTo(count); err == nil && hasEffect(t.planSet(draft.Change())) {
 			return count
 		}
 	}

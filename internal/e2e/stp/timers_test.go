@@ -1,6 +1,7 @@
 package stp_test
 
 import (
+	"syscall"
 	"testing"
 
 	"bridgemibd/internal/lab"
@@ -28,17 +29,20 @@ func TestOwnTimersOffTheRoot(t *testing.T) {
 
 	snmp.MustSet("dot1dStpBridgeMaxAge.0=2000")
 	snmp.Want("dot1dStpBridgeMaxAge.0=2000", "dot1dStpMaxAge.0=600")
-	// The kernel hides this change, so the SET that undoes it seems to change nothing.
-	l.Run("ip link set sb type bridge forward_delay 2500")
-	snmp.MustSet("dot1dStpBridgeForwardDelay.0=1200")
+	// The kernel hides these changes. Writing back what is read leaves one alone, and a reload undoes the other.
+	snmp.MustSet("dot1dStpBridgeForwardDelay.0=1300")
+	l.Run("ip link set sb type bridge forward_delay 2500 hello_time 400")
+	snmp.MustSet("dot1dStpBridgeHelloTime.0=300")
+	l.Agent.Signal(syscall.SIGHUP)
+	l.Agent.AwaitLog("reloaded")
 	l.Run("ip link set sb type bridge priority 0")
-	wantSysfs(t, l, map[string]string{"sb/bridge/max_age": "2000", "sb/bridge/hello_time": "300", "sb/bridge/forward_delay": "1200"})
+	wantSysfs(t, l, map[string]string{"sb/bridge/max_age": "2000", "sb/bridge/hello_time": "400", "sb/bridge/forward_delay": "1300"})
 
 	// A new agent knows what is retained, and has to take the rest from the root.
 	l.Run("ip link set sa type bridge priority 0")
 	l.AwaitSysfs("sb/bridge/root_port", "1")
 	l.Agent.Restart()
-	snmp.Await("dot1dStpBridgeMaxAge.0=2000", "dot1dStpBridgeForwardDelay.0=1200", "dot1dStpBridgeHelloTime.0=100")
+	snmp.Await("dot1dStpBridgeMaxAge.0=2000", "dot1dStpBridgeForwardDelay.0=1300", "dot1dStpBridgeHelloTime.0=100")
 }
 
 // p1 ── sa

@@ -170,6 +170,7 @@ func TestARetainedPathCostThatEqualsTheAutomaticOneStays(t *testing.T) {
 	l.Runf(addBond, "pinned")
 	l.Runf(addBond, "free")
 	automatic, snmp := l.Sysfs("free/brport/path_cost"), l.Start()
+	snmp.MustSet("dot1dStpPortPathCost.1=7") // or the next would only write back what is read
 	snmp.MustSet("dot1dStpPortPathCost.1=" + automatic)
 
 	l.Agent.Kill()

@@ -65,7 +65,7 @@ func TestForgettingUnderSetsLosesNeither(t *testing.T) {
 	l := newSwitch(t)
 	snmp := l.Start()
 	for round := 1; round <= 10; round++ {
-		snmp.MustSet("dot1dStpPortPathCost.1=11")
+		snmp.MustSet(fmt.Sprint("dot1dStpPortPathCost.1=", 10+round))
 		forget := l.Spawn(lab.Binary(), "state", "--state-dir", l.Agent.StateDir, "forget", "port", "p1")
 		cost := 1000 * round
 		for first := true; first || forget.Running() && cost < 1000*round+999; first = false {

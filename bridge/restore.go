@@ -48,12 +48,18 @@ func (b *Bridge) Restore(scope Scope) Change {
 }
 
 func restoreMembership(port *Port, retained *PortSettings, suspended VLANSet) {
+	live := port.Membership
 	out := retained.Excluded.Minus(port.Registered).Union(retained.Forbidden).Union(retained.member().Intersect(suspended))
 	port.Member = port.Member.Union(retained.member()).Minus(out)
 	port.Untagged = port.Untagged.Minus(retained.Tagged).Union(retained.Untagged).Intersect(port.Member)
 	port.Registered = port.Registered.Minus(retained.member()).Intersect(port.Member)
 	if port.PVID = valueOr(retained.PVID, port.PVID); !port.Member.Has(port.PVID) || retained.TaggedOnly {
 		port.PVID = 0
+	}
+	// Others have given the port a native VLAN since SNMP chose one. Both at once would leak one's frames into the other.
+	if retained.PVID != nil && (port.PVID != live.PVID && !retained.TaggedOnly || !port.Untagged.Minus(live.Untagged).IsZero()) {
+		displaced := port.Untagged.Minus(retained.Untagged).Minus(retained.otherUntagged()).With(port.PVID, false)
+		port.Member, port.Untagged = port.Member.Minus(displaced), port.Untagged.Minus(displaced)
 	}
 }
 

@@ -50,6 +50,9 @@ type PortSettings struct {
 	PVID       *VID `json:"pvid,omitzero"`
 	LastPVID   VID  `json:"lastPvid,omitzero"`
 	TaggedOnly bool `json:"taggedOnly,omitzero"`
+	// OtherUntagged are the VLANs, not named above, that the port was untagged in when SNMP last changed its VLANs.
+	// Restoring the PVID leaves the port in these, and takes it out of any other untagged one. nil stands for a default.
+	OtherUntagged *VLANSet `json:"otherUntagged,omitempty"`
 
 	Priority  PortPrioritySettings `json:"priority,omitzero"`
 	Protocols PortProtocolSettings `json:"protocols,omitzero"`
@@ -58,6 +61,26 @@ type PortSettings struct {
 }
 
 func (p *PortSettings) member() VLANSet { return p.Tagged.Union(p.Untagged) }
+
+// otherUntagged defaults to what format 1 lets one guess: a port that was taken out of
+// some VLAN was moved, and has at most the kernel's VLAN 1 left. Of any other, nothing is known.
+func (p *PortSettings) otherUntagged() VLANSet {
+	switch {
+	case p.OtherUntagged != nil:
+		return *p.OtherUntagged
+	case p.Excluded.IsZero():
+		return everyVLAN
+	}
+	return VLANSet{}.With(1, !p.Excluded.Has(1))
+}
+
+// noteOtherUntagged keeps the key out of the store where its default will do.
+func (p *PortSettings) noteOtherUntagged(untagged VLANSet) {
+	p.OtherUntagged = nil
+	if other := untagged.Minus(p.member()); p.PVID != nil && !other.Equal(p.otherUntagged()) {
+		p.OtherUntagged = &other
+	}
+}
 
 // IsZero reports whether nothing is retained.
 func (s *Settings) IsZero() bool { return isZero(*s) }
@@ -128,6 +151,9 @@ func (s Settings) WithoutVLAN(vid VID) *Settings {
 			}
 			if p.LastPVID == vid {
 				p.LastPVID = 0
+			}
+			if p.PVID == nil {
+				p.OtherUntagged = nil
 			}
 		})
 	}

@@ -1,6 +1,9 @@
 package bridge
 
-import "cmp"
+import (
+	"cmp"
+	"reflect"
+)
 
 // settleVLANs turns the VLAN edits into memberships, PVIDs and settings. It
 // refuses nothing: the Check methods do, each for the edit that is to blame.
@@ -15,7 +18,7 @@ func (d *Draft) settleVLANs() {
 	}
 	// A VLAN that a local command has put a port in reads active, but its own ports are still out.
 	_, retainedOut := d.before.Settings.vlanSets()
-	absent := d.before.vlans.suspended.Union(retainedOut.Intersect(edits.inService))
+	absent := d.before.vlans.suspended.Union(retainedOut.Intersect(edits.inService.Union(edits.outOfService)))
 	for i, port := range d.after.Ports {
 		old := d.before.Ports[i]
 		before := d.before.configured(old, absent)
@@ -35,7 +38,12 @@ func (d *Draft) settleVLANs() {
 			retained.retain(retain.With(pvid, true), after)
 			// A local command has replaced the retained PVID. Its VLAN's going must not take the new one.
 			if was := valueOr(d.before.Settings.Ports[port.Name].PVID, 0); port.PVID != 0 && was != 0 && valueOr(retained.PVID, 0) == 0 {
-				retained.PVID, retained.LastPVID = nil, 0
+				retained.PVID, retained.LastPVID, retained.OtherUntagged = nil, 0, nil
+			}
+			if !before.Untagged.Equal(after.Untagged) || !reflect.DeepEqual(retained.PVID, d.before.Settings.Ports[port.Name].PVID) {
+				retained.noteOtherUntagged(after.Untagged)
+			} else if stored := d.before.Settings.Ports[port.Name]; stored.PVID != nil && !stored.Excluded.Equal(retained.Excluded) {
+				retained.noteOtherUntagged(stored.otherUntagged()) // the default depends on it
 			}
 		})
 	}

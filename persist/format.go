@@ -20,7 +20,7 @@ import (
 )
 
 // formatVersion rises with any change that an older agent would misread or refuse.
-const formatVersion = 1
+const formatVersion = 2
 
 type document struct {
 	Version int     `json:"version"`
@@ -32,7 +32,19 @@ func Encode(bridges Bridges) ([]byte, error) {
 	kept := Bridges{}
 	maps.Copy(kept, bridges)
 	maps.DeleteFunc(kept, func(_ string, settings *bridge.Settings) bool { return settings.IsZero() })
-	return printable.JSON(document{Version: formatVersion, Bridges: kept}, "  ")
+	return printable.JSON(document{Version: lowestVersion(kept), Bridges: kept}, "  ")
+}
+
+// lowestVersion keeps a store readable by older releases for as long as it uses nothing that they lack.
+func lowestVersion(bridges Bridges) int {
+	for _, settings := range bridges {
+		for _, port := range settings.Ports {
+			if port.OtherUntagged != nil {
+				return 2
+			}
+		}
+	}
+	return 1
 }
 
 // CheckNames refuses settings for a bridge or port whose name is not UTF-8. Linux

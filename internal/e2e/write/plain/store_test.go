@@ -50,7 +50,7 @@ func TestAStoreThatDoesNotLoadIsKeptAndStopsWrites(t *testing.T) {
 		"cut short": {costOfP1[:40], "correct the file"},
 		"empty":     {"", "correct the file"},
 		"mistyped":  {strings.Replace(costOfP1, "pathCost", "pathCots", 1), "pathCots"},
-		"newer":     {`{"version": 2, "bridges": [], "more": 1}`, "upgrade bridgemibd"},
+		"newer":     {`{"version": 99, "bridges": [], "more": 1}`, "upgrade bridgemibd"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			l := newSwitch(t)

@@ -34,7 +34,7 @@ test-unit: setup
 	GOGC=400 CGO_ENABLED=1 go test -race -vet=off $(TESTFLAGS) $$($(call LAB_PACKAGES,!))
 
 # The longest start first, so that no core idles at the end.
-LONGEST := $(addprefix bridgemibd/internal/e2e/,write read garp rbridge mstpd)
+LONGEST := $(addprefix bridgemibd/internal/e2e/,write harm read garp rbridge mstpd)
 
 test-e2e: setup
 	go test -vet=off -timeout 30m $(TESTFLAGS) $(LONGEST) $$($(call LAB_PACKAGES))

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/mstpderr"
 )
 
 // Plan returns mstpd's share of a change. With an error it still returns the steps for what mstpd can take.
@@ -68,7 +69,7 @@ func (c *commit) steps(commands []command) []bridge.Step {
 				}
 				defer c.readIf(i == len(commands)-1)
 				err := c.run(command.do)
-				if errors.Is(err, errSilent) {
+				if errors.Is(err, mstpderr.ErrSilent) {
 					// The command waits in mstpd's socket, and will take effect unless its opposite follows.
 					_ = c.takeBack(command)
 				}
@@ -88,7 +89,7 @@ func (c *commit) takeBack(command command) error {
 		return nil
 	}
 	err := c.run(command.undo)
-	if errors.Is(err, errSilent) {
+	if errors.Is(err, mstpderr.ErrSilent) {
 		c.owed.add(command.undo)
 	}
 	return err
@@ -102,7 +103,7 @@ func (c *commit) run(words []string) error {
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	_, err := control(c.config.Program).run(ctx, words...)
-	c.silent = c.silent || errors.Is(err, errSilent)
+	c.silent = c.silent || errors.Is(err, mstpderr.ErrSilent)
 	return err
 }
 

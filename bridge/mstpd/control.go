@@ -10,6 +10,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"bridgemibd/internal/mstpderr"
 )
 
 const (
@@ -21,26 +23,7 @@ const (
 	quoteLimit = 200
 )
 
-// The kinds of failure.
-var (
-	errNoProgram = errors.New("cannot run mstpctl")
-	errStopped   = errors.New("mstpd is not running")
-	errUnmanaged = errors.New("mstpd does not manage the bridge")
-	errSilent    = errors.New("mstpd does not answer in time")
-	errRefused   = errors.New("mstpctl failed")
-	errNonsense  = errors.New("mstpctl's output is not understood")
-)
-
-var errTooSlow = fmt.Errorf("%w; unless the host is overloaded, restart it", errSilent)
-
-func kindOf(err error) error {
-	for _, kind := range []error{errNoProgram, errStopped, errUnmanaged, errSilent, errRefused, errNonsense} {
-		if errors.Is(err, kind) {
-			return kind
-		}
-	}
-	return err
-}
+var errTooSlow = fmt.Errorf("%w; unless the host is overloaded, restart it", mstpderr.ErrSilent)
 
 // Probe returns nil if mstpd answers for a bridge, and otherwise one line with
 // the cause and the remedy. program is mstpctl's path, or a name to look up in PATH.
@@ -73,35 +56,35 @@ func (c control) run(ctx context.Context, command ...string) ([]byte, error) {
 	err := cmd.Run()
 	switch {
 	case stdout.overflowed || stderr.overflowed:
-		return nil, fmt.Errorf("%w: it does not end; check --mstpctl", errNonsense)
+		return nil, fmt.Errorf("%w: it does not end; check --mstpctl", mstpderr.ErrNonsense)
 	case err == nil:
 		return stdout.data, nil
 	case ctx.Err() != nil:
 		return nil, errTooSlow
 	case cmd.ProcessState == nil:
-		return nil, fmt.Errorf("%w: %w; install mstpd, or name the program with --mstpctl", errNoProgram, err)
+		return nil, fmt.Errorf("%w: %w; install mstpd, or name the program with --mstpctl", mstpderr.ErrNoProgram, err)
 	}
 	said := strings.Join(strings.Fields(string(stderr.data)+" "+string(stdout.data)), " ")
 	switch {
 	case strings.Contains(said, "Couldn't connect to server"):
-		return nil, fmt.Errorf("%w; start it", errStopped)
+		return nil, fmt.Errorf("%w; start it", mstpderr.ErrStopped)
 	case strings.Contains(said, "Couldn't find bridge"):
 		return nil, unmanaged(command[1])
 	case strings.Contains(said, "Operation not permitted"):
-		return nil, fmt.Errorf("%w: mstpd takes changes only from user ID 0; run the agent as root", errRefused)
+		return nil, fmt.Errorf("%w: mstpd takes changes only from user ID 0; run the agent as root", mstpderr.ErrRefused)
 	}
-	return nil, fmt.Errorf("%w: %s: %w: %.*q", errRefused, strings.Join(command, " "), err, quoteLimit, said)
+	return nil, fmt.Errorf("%w: %s: %w: %.*q", mstpderr.ErrRefused, strings.Join(command, " "), err, quoteLimit, said)
 }
 
 func unmanaged(bridgeName string) error {
-	return fmt.Errorf("%w; run \"mstpctl addbridge %s\"", errUnmanaged, bridgeName)
+	return fmt.Errorf("%w; run \"mstpctl addbridge %s\"", mstpderr.ErrUnmanaged, bridgeName)
 }
 
 // read tries twice, because mstpctl fails or contradicts itself if a port comes or goes meanwhile.
 func (c control) read(ctx context.Context, bridgeName string) (*status, error) {
 	const pause = 50 * time.Millisecond
 	s, err := c.readOnce(ctx, bridgeName)
-	if errors.Is(err, errRefused) || errors.Is(err, errNonsense) {
+	if errors.Is(err, mstpderr.ErrRefused) || errors.Is(err, mstpderr.ErrNonsense) {
 		select {
 		case <-time.After(pause):
 			return c.readOnce(ctx, bridgeName)
@@ -114,7 +97,7 @@ func (c control) read(ctx context.Context, bridgeName string) (*status, error) {
 // readOnce asks for the bridge last, so that a port which an election has opened is never seen before that election.
 func (c control) readOnce(ctx context.Context, bridgeName string) (*status, error) {
 	ports, portsErr := c.run(ctx, "showportdetail", bridgeName)
-	if portsErr != nil && !errors.Is(portsErr, errRefused) {
+	if portsErr != nil && !errors.Is(portsErr, mstpderr.ErrRefused) {
 		return nil, portsErr
 	}
 	tree, err := c.run(ctx, "showbridge", bridgeName)
@@ -134,7 +117,7 @@ type limitedBuffer struct {
 func (b *limitedBuffer) Write(more []byte) (int, error) {
 	if len(b.data)+len(more) > outputLimit {
 		b.overflowed = true
-		return 0, errNonsense
+		return 0, mstpderr.ErrNonsense
 	}
 	b.data = append(b.data, more...)
 	return len(more), nil

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"bridgemibd/internal/mstpderr"
 )
 
 func script(t *testing.T, body string) string {
@@ -35,13 +37,13 @@ func TestProbeTellsWhy(t *testing.T) {
 		"answering":         {script(t, answer), nil},
 		"with a warning":    {script(t, "echo warning >&2; "+answer), nil},
 		"with a port going": {script(t, `[ -e "$0.ran" ] || { : >"$0.ran"; exit 255; }; `+answer), nil},
-		"not installed":     {filepath.Join(t.TempDir(), "mstpctl"), errNoProgram},
-		"stopped":           {failing(t, "# mstpd stopped"), errStopped},
-		"not managing":      {failing(t, "showbridge swp1"), errUnmanaged},
-		"with no such link": {failing(t, "showbridge nosuch"), errRefused},
-		"mute":              {script(t, ""), errNonsense},
-		"endless":           {script(t, "head -c 5000000 /dev/zero"), errNonsense},
-		"hung":              {script(t, "sleep 60"), errSilent},
+		"not installed":     {filepath.Join(t.TempDir(), "mstpctl"), mstpderr.ErrNoProgram},
+		"stopped":           {failing(t, "# mstpd stopped"), mstpderr.ErrStopped},
+		"not managing":      {failing(t, "showbridge swp1"), mstpderr.ErrUnmanaged},
+		"with no such link": {failing(t, "showbridge nosuch"), mstpderr.ErrRefused},
+		"mute":              {script(t, ""), mstpderr.ErrNonsense},
+		"endless":           {script(t, "head -c 5000000 /dev/zero"), mstpderr.ErrNonsense},
+		"hung":              {script(t, "sleep 60"), mstpderr.ErrSilent},
 	} {
 		if err := Probe(t.Context(), c.program, "br0"); !errors.Is(err, c.want) || err != nil && strings.Contains(err.Error(), "\n") {
 			t.Errorf("%s: got %v, want %v", name, err, c.want)

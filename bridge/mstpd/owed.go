@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"sync"
+
+	"bridgemibd/internal/mstpderr"
 )
 
 // maxRefusals tells a command that mstpd cannot take, as for a port that has gone, from a mishap of mstpctl's.
@@ -38,8 +40,8 @@ func (o *owedCommands) first() []string {
 func (o *owedCommands) settle(ctx context.Context, program control, giveUp func(error)) error {
 	for command := o.first(); command != nil; command = o.first() {
 		switch _, err := program.run(ctx, command...); {
-		case err == nil, errors.Is(err, errStopped), errors.Is(err, errUnmanaged): // then the change is gone too
-		case !errors.Is(err, errRefused):
+		case err == nil, errors.Is(err, mstpderr.ErrStopped), errors.Is(err, mstpderr.ErrUnmanaged): // then the change is gone too
+		case !errors.Is(err, mstpderr.ErrRefused):
 			return err
 		default:
 			if o.refusals++; o.refusals < maxRefusals {

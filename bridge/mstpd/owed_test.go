@@ -5,6 +5,8 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"bridgemibd/internal/mstpderr"
 )
 
 func TestOwedCommandsOutlastMishapsInOrder(t *testing.T) {
@@ -16,7 +18,7 @@ func TestOwedCommandsOutlastMishapsInOrder(t *testing.T) {
 	for i, c := range []struct {
 		program string
 		want    error
-	}{{filepath.Join(t.TempDir(), "absent"), errNoProgram}, {working, errRefused}, {working, errRefused}, {working, nil}, {working, nil}} {
+	}{{filepath.Join(t.TempDir(), "absent"), mstpderr.ErrNoProgram}, {working, mstpderr.ErrRefused}, {working, mstpderr.ErrRefused}, {working, nil}, {working, nil}} {
 		if err := owed.settle(t.Context(), control(c.program), func(error) { givenUp++ }); !errors.Is(err, c.want) {
 			t.Errorf("try %d: got %v, want %v", i, err, c.want)
 		}

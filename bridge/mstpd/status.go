@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/mstpderr"
 )
 
 // status is one reading of a bridge and its ports.
@@ -35,8 +36,8 @@ type portStatus struct {
 // parseStatus reads the output of showbridge and showportdetail.
 func parseStatus(bridgeName string, showBridge, showPorts []byte) (*status, error) {
 	s, err := parseObjects(bridgeName, showBridge, showPorts)
-	if err != nil && !errors.Is(err, errUnmanaged) {
-		return nil, fmt.Errorf("%w: %w; check that --mstpctl names the running mstpd's own", errNonsense, err)
+	if err != nil && !errors.Is(err, mstpderr.ErrUnmanaged) {
+		return nil, fmt.Errorf("%w: %w; check that --mstpctl names the running mstpd's own", mstpderr.ErrNonsense, err)
 	}
 	return s, err
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/mstpderr"
 )
 
 func recorded(t testing.TB, name string) string {
@@ -69,7 +70,7 @@ func TestToleratesOtherVersionsAndRenamedPorts(t *testing.T) {
 	if s.rootPort != "swp2" || s.tree.Priority != 0xf00a {
 		t.Errorf("root port %s, priority %#x", s.rootPort, s.tree.Priority)
 	}
-	if _, err := edited(t, `"stp-enabled":"yes"`, `"stp-enabled":"no"`); !errors.Is(err, errUnmanaged) {
+	if _, err := edited(t, `"stp-enabled":"yes"`, `"stp-enabled":"no"`); !errors.Is(err, mstpderr.ErrUnmanaged) {
 		t.Errorf("a bridge that mstpd only watches: %v", err)
 	}
 }
@@ -92,7 +93,7 @@ func TestRefusesNonsense(t *testing.T) {
 		{`"oper-edge-port":"no"`, `"oper-edge-port":"maybe"`, "oper-edge-port is"},
 		{`"admin-point-to-point":"auto"`, `"admin-point-to-point":"unkn"`, "admin-point-to-point is"},
 	} {
-		if _, err := edited(t, c[0], c[1]); !errors.Is(err, errNonsense) || !strings.Contains(err.Error(), c[2]) {
+		if _, err := edited(t, c[0], c[1]); !errors.Is(err, mstpderr.ErrNonsense) || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("with %s for %s: %v, want %q", c[1], c[0], err, c[2])
 		}
 	}

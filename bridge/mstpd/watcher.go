@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"bridgemibd/internal/mstpderr"
 	"bridgemibd/internal/nudge"
 )
 
@@ -80,7 +81,7 @@ func (w *watcher) read(ctx context.Context) (*status, error) {
 	w.reading.Lock()
 	defer w.reading.Unlock()
 	began, kernel := time.Now(), *w.kernel.Load()
-	if errors.Is(w.failure, errSilent) && began.Sub(asked) > pollGap {
+	if errors.Is(w.failure, mstpderr.ErrSilent) && began.Sub(asked) > pollGap {
 		return nil, w.failure // the wait for the lock was already a wait for mstpd
 	}
 	s, err := w.ask(ctx)
@@ -88,7 +89,7 @@ func (w *watcher) read(ctx context.Context) (*status, error) {
 		return nil, ctx.Err()
 	}
 	previous := w.failure
-	if w.failure = err; errors.Is(err, errSilent) {
+	if w.failure = err; errors.Is(err, mstpderr.ErrSilent) {
 		w.withdraw(w.view.Load())
 		return nil, err
 	} else if err != nil {
@@ -96,7 +97,7 @@ func (w *watcher) read(ctx context.Context) (*status, error) {
 		return nil, err
 	}
 
-	returned := w.history.last == nil || previous != nil && !errors.Is(previous, errSilent)
+	returned := w.history.last == nil || previous != nil && !errors.Is(previous, mstpderr.ErrSilent)
 	if w.history.take(s, began) && !returned {
 		returned = true
 		w.config.Logger.Info("mstpd has started the bridge's spanning tree afresh", "bridge", w.name)
@@ -151,7 +152,7 @@ func (w *watcher) replaceView(next *view, failure error) {
 		return
 	default:
 	}
-	switch kind := kindOf(failure); {
+	switch kind := mstpderr.Kind(failure); {
 	case failure != nil && !slices.Contains(w.reported, kind):
 		w.reported = append(w.reported, kind)
 		w.config.Logger.Warn("not serving the spanning tree, which stp_state 2 leaves to mstpd (retrying)", "bridge", w.name, "reason", failure)

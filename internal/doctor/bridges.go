@@ -2,12 +2,13 @@ package doctor
 
 import (
 	"context"
+	"errors"
 	"slices"
-	"strings"
 
 	"bridgemibd/bridge"
 	"bridgemibd/bridge/kernel"
 	"bridgemibd/bridge/mstpd"
+	"bridgemibd/internal/mstpderr"
 	"bridgemibd/internal/process"
 )
 
@@ -59,10 +60,10 @@ func (e *examination) checkMstpd(ctx context.Context, b *bridge.Bridge) {
 	}
 	var remedy []string
 	manage := quote(e.options.Mstpctl) + " addbridge " + quote(b.Name)
-	switch cause := err.Error(); {
-	case strings.HasPrefix(cause, "mstpd does not manage"):
+	switch {
+	case errors.Is(err, mstpderr.ErrUnmanaged):
 		remedy = []string{manage}
-	case strings.HasPrefix(cause, "mstpd is not running"), strings.HasPrefix(cause, "mstpd does not answer"):
+	case errors.Is(err, mstpderr.ErrStopped), errors.Is(err, mstpderr.ErrSilent):
 		remedy = []string{"systemctl restart mstpd", manage}
 	}
 	e.report("mstpd", Problem, remedy, "the spanning tree of %s is not served: %v", b.Name, err)

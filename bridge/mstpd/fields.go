@@ -5,14 +5,15 @@ import (
 	"encoding/json"
 	"fmt"
 	"net"
+	"net/url"
 	"strconv"
 	"strings"
 
 	"bridgemibd/bridge"
 )
 
-// object is one bridge or port as mstpctl prints it. Values stay raw until
-// asked for, so that a later version may add keys of any type.
+// object is one bridge or port as mstpctl prints it, after escapeValues. Values stay
+// raw until asked for, so that a later version may add keys of any type.
 type object map[string]json.RawMessage
 
 // fields reads an object, and remembers its first error so that parsing reads straight down.
@@ -38,7 +39,9 @@ func (f *fields) text(key string) string {
 		f.check(key, false)
 		return ""
 	}
-	return *text
+	unescaped, err := url.PathUnescape(*text)
+	f.check(key, err == nil)
+	return unescaped
 }
 
 func (f *fields) number(key string, lowest, highest uint32) uint32 {

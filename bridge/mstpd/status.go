@@ -44,12 +44,13 @@ func parseStatus(bridgeName string, showBridge, showPorts []byte) (*status, erro
 
 func parseObjects(bridgeName string, showBridge, showPorts []byte) (*status, error) {
 	var bridges, ports []object
-	if json.Unmarshal(showBridge, &bridges) != nil || len(bridges) != 1 {
+	if json.Unmarshal(escapeValues(showBridge), &bridges) != nil || len(bridges) != 1 {
 		return nil, fmt.Errorf("showbridge printed %.*q", quoteLimit, showBridge)
 	}
 	f := fields{object: bridges[0]}
 	f.check("bridge", f.text("bridge") == bridgeName)
-	// From 0.2.0, mstpd also lists the bridges that it only watches.
+	// Up to 0.2.0, mstpd has no such key, and knows only the bridges that it was given with addbridge.
+	// Later it lists every bridge, and the key tells which of them it was given.
 	if _, tells := f.object["stp-enabled"]; tells && !f.flag("stp-enabled") && f.err == nil {
 		return nil, unmanaged(bridgeName)
 	}
@@ -57,7 +58,7 @@ func parseObjects(bridgeName string, showBridge, showPorts []byte) (*status, err
 	if f.err != nil {
 		return nil, fmt.Errorf("showbridge: %w", f.err)
 	}
-	if json.Unmarshal(showPorts, &ports) != nil || ports == nil {
+	if json.Unmarshal(escapeValues(showPorts), &ports) != nil || ports == nil {
 		return nil, fmt.Errorf("showportdetail printed %.*q", quoteLimit, showPorts)
 	}
 	s.ports = make(map[string]portStatus, len(ports))

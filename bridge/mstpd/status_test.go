@@ -3,6 +3,7 @@ package mstpd
 import (
 	"errors"
 	"os"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -104,6 +105,7 @@ func FuzzParseStatus(f *testing.F) {
 	f.Add(recorded(f, "showbridge-br0.json"), recorded(f, "showportdetail-br0.json"))
 	f.Add(strings.Replace(recorded(f, "showbridge-br1-root.json"), "br1", "br0", 1), "[]")
 	f.Add(recorded(f, "commands.txt"), "[null]")
+	f.Add(recorded(f, "showbridge-br0.json"), strings.ReplaceAll(recorded(f, "showportdetail-br0.json"), "swp3", "\"},{\\\xff"))
 	f.Fuzz(func(t *testing.T, tree, ports string) {
 		s, err := parseStatus("br0", []byte(tree), []byte(ports))
 		if err != nil {
@@ -119,6 +121,32 @@ func FuzzParseStatus(f *testing.F) {
 			if stp := port.stp; stp.PathCost-1 >= 200_000_000 || stp.Priority%16 != 0 || !stp.Rapid.AdminPointToPoint.Valid() {
 				t.Errorf("accepted %+v", port)
 			}
+		}
+	})
+}
+
+// FuzzNames holds that any names which Linux allows read as themselves, and change nothing else.
+func FuzzNames(f *testing.F) {
+	for _, name := range []string{`a"b`, `"`, `a\`, `\"`, `\u0041`, `%41`, `","port`, `"},{"port"`, `"}]`, `",`, "\x01\x1b", "\xff\xfe", "é", "(#2)"} {
+		f.Add("br0", name, "swp2")
+		f.Add(name, name+"1", "2"+name)
+	}
+	tree, ports := recorded(f, "showbridge-br0.json"), recorded(f, "showportdetail-br0.json")
+	f.Fuzz(func(t *testing.T, bridgeName, root, blocked string) {
+		taken := map[string]bool{"": true, "swp3": true, "swp4": true}
+		for _, name := range []string{bridgeName, root, blocked} {
+			if taken[name] || len(name) > 15 || strings.ContainsAny(name, "\x00/: \t\n\v\f\r") {
+				return
+			}
+			taken[name] = true
+		}
+		rename := strings.NewReplacer("br0", bridgeName, "swp1", root, "swp2", blocked).Replace
+		got, err := parseStatus(bridgeName, []byte(rename(tree)), []byte(rename(ports)))
+		want := reading(t)
+		was := want.ports
+		want.rootPort, want.ports = root, map[string]portStatus{root: was["swp1"], blocked: was["swp2"], "swp3": was["swp3"], "swp4": was["swp4"]}
+		if err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("got %+v, %v, want %+v", got, err, want)
 		}
 	})
 }

@@ -3,6 +3,7 @@ package mstpd
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"bridgemibd/bridge"
@@ -28,7 +29,13 @@ func (m *Monitor) Plan(change bridge.Change) ([]bridge.Step, error) {
 		return nil, err
 	}
 	commands, err := planCommands(change, now)
-	return (&commit{watcher: w}).steps(commands), err
+	if change.Restored != nil {
+		// A retained value is wanted however late mstpd takes it.
+		for i := range commands {
+			commands[i].undo = nil
+		}
+	}
+	return (&commit{watcher: w, mstpd: now.mstpd, commands: commands}).steps(), err
 }
 
 // plannedReading is kept because a failed SET is planned again for each of its varbinds.
@@ -53,52 +60,74 @@ func (w *watcher) readFor(before *bridge.Bridge) (*status, error) {
 // commit runs the commands of one change.
 type commit struct {
 	*watcher
+	mstpd    instance
+	commands []command
 	// silent is set once mstpd has let a command time out.
 	silent bool
 }
 
 // steps makes whichever step comes last, forwards or backwards, read the result, for a GET that follows at once.
-func (c *commit) steps(commands []command) []bridge.Step {
-	steps := make([]bridge.Step, len(commands))
-	for i, command := range commands {
+func (c *commit) steps() []bridge.Step {
+	steps := make([]bridge.Step, len(c.commands))
+	for i, command := range c.commands {
 		steps[i] = bridge.Step{
 			What: command.what,
 			Do: func() error {
-				if c.owed.first() != nil {
+				if c.silent || c.ledger.owes(c.ifIndex) {
 					return errTooSlow // what is owed would come later, and overwrite this
 				}
-				defer c.readIf(i == len(commands)-1)
-				err := c.run(command.do)
-				if errors.Is(err, mstpderr.ErrSilent) {
-					// The command waits in mstpd's socket, and will take effect unless its opposite follows.
-					_ = c.takeBack(command)
-				}
-				return err
+				defer c.readIf(i == len(c.commands)-1)
+				return c.do(i)
 			},
 			Undo: func() error {
 				defer c.readIf(i == 0)
-				return c.takeBack(command)
+				return c.takeBack(i)
 			},
 		}
 	}
 	return steps
 }
 
-func (c *commit) takeBack(command command) error {
-	if command.undo == nil {
-		return nil
+// do notes a command's undo first, since the agent may be killed while the command waits.
+func (c *commit) do(i int) error {
+	if err := c.risk(i + 1); err != nil && c.commands[i].undo != nil {
+		_ = c.risk(i)
+		return fmt.Errorf("cannot note how to take it back: %w", err)
 	}
-	err := c.run(command.undo)
-	if errors.Is(err, mstpderr.ErrSilent) {
-		c.owed.add(command.undo)
+	err := c.run(c.commands[i].do)
+	switch {
+	case errors.Is(err, mstpderr.ErrSilent):
+		// The command waits in mstpd's socket, and will take effect unless its opposite follows.
+		_ = c.takeBack(i)
+	case err != nil:
+		_ = c.risk(i)
+	case i == len(c.commands)-1:
+		_ = c.risk(0)
 	}
 	return err
+}
+
+// takeBack goes ahead even if the disk fails, which may be why it is called.
+func (c *commit) takeBack(i int) (err error) {
+	if command := c.commands[i]; command.undo != nil {
+		_ = c.risk(i + 1)
+		if err = c.run(command.undo); err != nil {
+			c.ledger.owe(c.ifIndex, debtOf(command))
+		}
+	}
+	_ = c.risk(i)
+	return err
+}
+
+// risk notes that the first count commands are to be taken back if the agent ends. The ledger logs a failure, and retries.
+func (c *commit) risk(count int) error {
+	return c.ledger.risk(c.ifIndex, c.mstpd, c.commands[:count])
 }
 
 func (c *commit) run(words []string) error {
 	patience := timeout
 	if c.silent {
-		patience = pollGap // often enough to queue the command, which then outlives the agent
+		patience = pollGap // often enough to queue the command behind the one that it takes back
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()

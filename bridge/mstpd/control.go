@@ -50,7 +50,8 @@ func (c control) run(ctx context.Context, command ...string) ([]byte, error) {
 	cmd := exec.CommandContext(ctx, string(c), append(args, command...)...)
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	// The program may be a wrapper, whose children must end with it.
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	// Nor may it outlive the agent, and deliver its command after the next agent has looked for it.
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
 	cmd.WaitDelay = timeout / 4
 	err := cmd.Run()

@@ -1,10 +1,6 @@
 package mstpd
 
-import (
-	"time"
-
-	"bridgemibd/bridge"
-)
+import "time"
 
 // history joins the readings of one bridge, so that its counters go on across restarts of mstpd.
 type history struct {
@@ -15,11 +11,10 @@ type history struct {
 	forwards           map[string]uint32
 }
 
-// take adds a reading, and reports whether mstpd has started afresh since the last.
-func (h *history) take(s *status, now time.Time) (restarted bool) {
-	restarted = h.last != nil && s.startedAfter(h.last)
+// take adds a reading. afresh tells that mstpd has taken on the bridge anew since the last.
+func (h *history) take(s *status, now time.Time, afresh bool) {
 	since := h.last
-	if since == nil || restarted {
+	if since == nil || afresh || s.countsAnewAfter(since) {
 		since = &status{}
 	}
 	h.changes += s.tree.Changes - since.tree.Changes
@@ -42,25 +37,11 @@ func (h *history) take(s *status, now time.Time) (restarted bool) {
 		forwards[name] = h.forwards[name] + count
 	}
 	h.last, h.forwards = s, forwards
-	return restarted
 }
 
-// startedAfter looks for a count that has gone back, since mstpctl does not tell how long mstpd has run.
-func (s *status) startedAfter(earlier *status) bool {
-	if s.tree.Changes < earlier.tree.Changes || s.tree.Changes == earlier.tree.Changes && s.sinceChange < earlier.sinceChange {
-		return true
-	}
-	// One port's count also goes back when its link flaps.
-	someWentBack := false
-	for name, was := range earlier.ports {
-		port, present := s.ports[name]
-		if !present || was.bpdus == 0 || was.stp.Rapid.State == bridge.Disabled || port.stp.Rapid.State == bridge.Disabled {
-			continue
-		}
-		if port.bpdus >= was.bpdus || port.stp.Rapid.ForwardTransitions > was.stp.Rapid.ForwardTransitions {
-			return false
-		}
-		someWentBack = true
-	}
-	return someWentBack
+// countsAnewAfter reports whether mstpd has cleared its counts, as it does when the bridge goes down or up.
+func (s *status) countsAnewAfter(earlier *status) bool {
+	// While the flag is up, a further change resets the time and is not counted.
+	return s.tree.Changes < earlier.tree.Changes ||
+		s.tree.Changes == earlier.tree.Changes && !earlier.tree.Changing && s.sinceChange < earlier.sinceChange
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"maps"
+	"path/filepath"
 	"slices"
 	"sync"
 
@@ -18,13 +19,15 @@ type Config struct {
 	Logger  *slog.Logger
 	// Changed asks for a bridge to be published again.
 	Changed func(bridgeName string)
-	// Returned tells that mstpd has newly taken on a bridge, or has come back, perhaps without its settings.
+	// Returned tells that mstpd has newly taken on a bridge, or is a new process, and so may lack its settings.
+	// The end of an outage that mstpd has lived through is told by Changed alone.
 	Returned func(bridgeName string)
 }
 
 // Monitor follows mstpd for each bridge that has user-space STP. With no such bridge it does nothing.
 type Monitor struct {
 	config Config
+	ledger *ledger
 	added  chan struct{}
 
 	mu       sync.Mutex // guards watchers
@@ -41,7 +44,7 @@ func identify(b *bridge.Bridge) identity { return identity{b.Name, b.IfIndex} }
 
 // NewMonitor returns a monitor that has yet to see a bridge.
 func NewMonitor(config Config) *Monitor {
-	return &Monitor{config: config, added: make(chan struct{}, 1), watchers: map[identity]*watcher{}}
+	return &Monitor{config: config, ledger: newLedger(config.Logger), added: make(chan struct{}, 1), watchers: map[identity]*watcher{}}
 }
 
 // Overlay puts mstpd's values, or none, in place of the kernel's. It does no I/O.
@@ -54,7 +57,7 @@ func (m *Monitor) Overlay(b *bridge.Bridge) {
 	defer m.mu.Unlock()
 	w := m.watchers[identify(b)]
 	if w == nil {
-		w = newWatcher(m.config, b.Name, kernel)
+		w = newWatcher(m.config, m.ledger, identify(b), kernel)
 		m.watchers[identify(b)] = w
 		nudge.Send(m.added)
 	}
@@ -77,12 +80,28 @@ func (m *Monitor) Observe(before, after *bridge.Bridge) {
 }
 
 // Look reads each bridge once.
-func (m *Monitor) Look(ctx context.Context) {
+func (m *Monitor) Look(ctx context.Context) { readEach(ctx, m.all()) }
+
+func readEach(ctx context.Context, watchers []*watcher) {
 	var readers sync.WaitGroup
-	for _, w := range m.all() {
+	for _, w := range watchers {
 		readers.Go(func() { _, _ = w.read(ctx) }) // a failure is logged, and shows in the view
 	}
 	readers.Wait()
+}
+
+// Resume takes back what an earlier Monitor had to leave of failed SETs, and from then on keeps a note of such undos
+// in dir. It is for the one process that may change the bridges, and comes after Look and before any Plan.
+func (m *Monitor) Resume(ctx context.Context, dir string) {
+	watchers := m.all()
+	ifIndexes := make([]int32, len(watchers))
+	for i, w := range watchers {
+		ifIndexes[i] = w.ifIndex
+	}
+	if err := m.ledger.open(filepath.Join(dir, ledgerName), ifIndexes); err != nil {
+		m.config.Logger.Warn(`cannot tell whether a failed SET is left in mstpd; check "mstpctl showbridge" and "showportdetail"`, "reason", err)
+	}
+	readEach(ctx, slices.DeleteFunc(watchers, func(w *watcher) bool { return !m.ledger.owes(w.ifIndex) }))
 }
 
 // Run keeps reading until the context ends.

@@ -23,14 +23,14 @@ type status struct {
 	ageingTime  bridge.Centiseconds
 	sinceChange time.Duration
 	ports       map[string]portStatus
+	// mstpd is the one that answered. The watcher fills it in.
+	mstpd instance
 }
 
 type portStatus struct {
 	// stp lacks the kernel's State and Transitions.
 	stp    bridge.PortSTP
 	number uint16
-	// bpdus counts those sent and received since the link came up.
-	bpdus uint64
 }
 
 // parseStatus reads the output of showbridge and showportdetail.
@@ -135,6 +135,5 @@ func (f *fields) port() portStatus {
 			},
 		},
 		number: id & 0x0fff,
-		bpdus:  uint64(f.number("num-tx-bpdu", 0, math.MaxUint32)) + uint64(f.number("num-rx-bpdu", 0, math.MaxUint32)),
 	}
 }

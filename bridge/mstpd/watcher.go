@@ -23,29 +23,33 @@ const (
 
 // watcher follows one bridge.
 type watcher struct {
+	identity
 	config        Config
-	name          string
+	ledger        *ledger
 	wake, dropped chan struct{}
 	following     atomic.Bool
 	kernel        atomic.Pointer[kernelState]
 	view          atomic.Pointer[view]
-	owed          owedCommands
 
 	planning sync.Mutex // guards planned
 	planned  plannedReading
 
-	// reading guards history and failure. It is held while mstpctl reads, so that readings are taken in order.
+	// reading guards what follows. It is held while mstpctl reads, so that readings are taken in order.
 	reading sync.Mutex
 	history history
 	failure error
+	// mstpd is the latest that has been found.
+	mstpd instance
+	// afresh is set from when mstpd is known to have let go of the bridge until the next good reading.
+	afresh bool
 
 	publishing sync.Mutex // guards reported, and replacing the view
 	// reported holds the kinds of failure that are logged for this outage.
 	reported []error
 }
 
-func newWatcher(config Config, name string, kernel kernelState) *watcher {
-	w := &watcher{config: config, name: name, wake: make(chan struct{}, 1), dropped: make(chan struct{})}
+func newWatcher(config Config, ledger *ledger, id identity, kernel kernelState) *watcher {
+	w := &watcher{identity: id, config: config, ledger: ledger, wake: make(chan struct{}, 1), dropped: make(chan struct{})}
 	w.kernel.Store(&kernel)
 	w.view.Store(blankView(0, kernel))
 	return w
@@ -71,6 +75,7 @@ func (w *watcher) follow(ctx context.Context) {
 		}
 		next.Reset(pollInterval)
 		_, _ = w.read(ctx) // a failure is logged, and shows in the view
+		w.ledger.catchUp()
 		time.Sleep(pollGap)
 	}
 }
@@ -88,7 +93,6 @@ func (w *watcher) read(ctx context.Context) (*status, error) {
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
-	previous := w.failure
 	if w.failure = err; errors.Is(err, mstpderr.ErrSilent) {
 		w.withdraw(w.view.Load())
 		return nil, err
@@ -97,11 +101,12 @@ func (w *watcher) read(ctx context.Context) (*status, error) {
 		return nil, err
 	}
 
-	returned := w.history.last == nil || previous != nil && !errors.Is(previous, mstpderr.ErrSilent)
-	if w.history.take(s, began) && !returned {
-		returned = true
+	returned := w.history.last == nil || w.afresh
+	if w.history.last != nil && w.afresh {
 		w.config.Logger.Info("mstpd has started the bridge's spanning tree afresh", "bridge", w.name)
 	}
+	w.history.take(s, began, w.afresh)
+	w.afresh = false
 	fresh := newView(&w.history, kernel)
 	w.publish(fresh, nil)
 	time.AfterFunc(maxAge-time.Since(began), func() { w.withdraw(fresh) })
@@ -115,17 +120,46 @@ func (w *watcher) read(ctx context.Context) (*status, error) {
 func (w *watcher) ask(ctx context.Context) (*status, error) {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	program := control(w.config.Program)
-	giveUp := func(err error) {
-		w.config.Logger.Error(`cannot take back a failed SET; check "mstpctl showbridge" and "showportdetail"`, "bridge", w.name, "reason", err)
+	for {
+		debts, creditor := w.ledger.owed(w.ifIndex)
+		s, err := w.askOneInstance(ctx)
+		switch {
+		case errors.Is(err, mstpderr.ErrUnmanaged):
+			w.afresh = true
+			return nil, err
+		case errors.Is(err, mstpderr.ErrStopped) && w.mstpd == unknownInstance:
+			// With no socket to go by, this is the only sign of a restart.
+			w.afresh = true
+			w.ledger.strike(w.ifIndex, debts...)
+			return nil, err
+		case err != nil || !w.ledger.owes(w.ifIndex):
+			return s, err
+		case creditor != s.mstpd:
+			w.ledger.strike(w.ifIndex, debts...) // the change has ended with that mstpd
+		default:
+			if err := w.settle(ctx, debts, s); err != nil {
+				return nil, err
+			}
+		}
+	}
+}
+
+// askOneInstance reads again if mstpd is a new one, since the old may have given some of the answers.
+func (w *watcher) askOneInstance(ctx context.Context) (*status, error) {
+	if w.mstpd == unknownInstance {
+		w.mstpd = findInstance()
 	}
 	for {
-		if err := w.owed.settle(ctx, program, giveUp); err != nil {
+		s, err := control(w.config.Program).read(ctx, w.name)
+		if err != nil {
 			return nil, err
 		}
-		if s, err := program.read(ctx, w.name); err != nil || w.owed.first() == nil {
-			return s, err
+		now := findInstance()
+		if now == w.mstpd || now == unknownInstance {
+			s.mstpd = w.mstpd
+			return s, nil
 		}
+		w.mstpd, w.afresh = now, w.afresh || w.mstpd != unknownInstance
 	}
 }
 

@@ -21,6 +21,7 @@ type daemon struct {
 	views    *views
 	store    *store
 	restorer *restorer
+	missed   missedRestores
 	features []feature
 	// writing is held by whoever changes a bridge or the store.
 	writing writeLock

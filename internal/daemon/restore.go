@@ -2,8 +2,10 @@ package daemon
 
 import (
 	"context"
+	"errors"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/mstpderr"
 )
 
 // reload reads the store again and applies it.
@@ -42,11 +44,17 @@ func (d *daemon) restore(ctx context.Context, name string, scope bridge.Scope) {
 	}
 	defer d.changing(b)()
 	steps, err := d.plan(b.Restore(scope))
+	if !b.STP.Known() || mstpderr.Kind(err) != nil {
+		d.missed.note(b, scope)
+	}
 	if err != nil {
 		d.log.Warn("cannot restore a retained setting", "bridge", name, "error", err)
 	}
 	for _, step := range steps {
 		if err := step.Do(); err != nil {
+			if errors.Is(err, mstpderr.ErrSilent) || errors.Is(err, mstpderr.ErrNoProgram) {
+				d.missed.note(b, scope)
+			}
 			d.log.Warn("cannot restore a retained setting", "bridge", name, "setting", step.What, "error", err)
 		} else if !step.Reaffirms {
 			d.log.Info("restored", "bridge", name, "setting", step.What)

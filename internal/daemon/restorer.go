@@ -57,7 +57,7 @@ func (r *restorer) observe(before, after *bridge.Bridge) {
 	case before == nil || before.VLANAware != after.VLANAware:
 		r.schedule(after, after.Everything(), settleTime)
 		return
-	case before.STP.Mode != after.STP.Mode || before.STP.Known() != after.STP.Known():
+	case before.STP.Mode != after.STP.Mode:
 		scope := after.Everything()
 		scope.OnlySTP = true
 		r.schedule(after, scope, 0)

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"context"
 	"time"
 
 	"bridgemibd/agentx"
@@ -19,14 +20,21 @@ func (d *daemon) newSpanningTreeFeatures() []feature {
 		},
 	})
 	notifier := newTreeNotifier(d.notifyOfTree)
+	resume := func(ctx context.Context) error {
+		if !d.options.ReadOnly {
+			monitor.Resume(ctx, d.options.StateDir)
+		}
+		return nil
+	}
 	return []feature{
-		{overlay: monitor.Overlay, observe: monitor.Observe, plan: monitor.Plan, look: monitor.Look, run: monitor.Run},
+		{overlay: monitor.Overlay, observe: monitor.Observe, plan: monitor.Plan, look: monitor.Look, start: resume, run: monitor.Run},
+		{observe: d.makeUpForMissedRestores},
 		{observe: notifier.observe, run: notifier.run},
 	}
 }
 
 func (d *daemon) restoreSpanningTree(name string) {
-	if b := d.views.get(name); b != nil && b.STP.Rapid.Known {
+	if b := d.views.get(name); b != nil && b.STP.Mode == bridge.STPUserSpace {
 		scope := b.Everything()
 		scope.OnlySTP = true
 		d.restorer.schedule(b, scope, 0)

@@ -65,13 +65,19 @@ func (n *network) startDaemon() {
 	n.t.Helper()
 	n.daemon = n.Spawn(n.mstpd, "-d")
 	for _, bridge := range n.managed {
-		lab.Eventually(n.t, func() error {
-			if result := n.Exec(n.mstpctl, "-f", "json", "addbridge", bridge); result.Code != 0 {
-				return fmt.Errorf("addbridge: %+v", result)
-			}
-			return nil
-		})
+		n.awaitControl("addbridge", bridge)
 	}
+}
+
+// awaitControl runs mstpctl until it succeeds.
+func (n *network) awaitControl(words ...string) {
+	n.t.Helper()
+	lab.Eventually(n.t, func() error {
+		if result := n.Exec(n.mstpctl, append([]string{"-f", "json", "--"}, words...)...); result.Code != 0 {
+			return fmt.Errorf("%q: %+v", words, result)
+		}
+		return nil
+	})
 }
 
 func (n *network) awaitConverged() {

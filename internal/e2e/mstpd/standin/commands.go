@@ -4,17 +4,20 @@ import (
 	"cmp"
 	"fmt"
 	"log"
+	"strings"
 )
 
 // daemon holds the trees by bridge name.
 type daemon map[string]*tree
 
-func (d daemon) execute(command []string) reply {
+func (d daemon) execute(command []string, fromRoot bool) reply {
 	verb, name, args := command[0], command[1], command[2:]
 	t := d[name]
 	switch {
+	case !fromRoot && !strings.HasPrefix(verb, "show"):
+		return reply{"Operation not permitted\n", 255}
 	case verb == "addbridge":
-		d[name] = newTree()
+		d[name] = newTree(name)
 		return reply{}
 	case verb == "delbridge":
 		delete(d, name)
@@ -29,9 +32,9 @@ func (d daemon) execute(command []string) reply {
 	t.followKernel()
 	switch verb {
 	case "showbridge":
-		return show(t.bridge)
+		return show(bridgeKeys(), t.bridge)
 	case "showportdetail":
-		return show(t.portList()...)
+		return show(portKeys(), t.portList()...)
 	}
 	defer t.converge()
 	if len(args) > 0 && t.ports[args[0]] != nil {

@@ -5,8 +5,10 @@ import (
 	"log"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // object is a bridge or a port as mstpctl prints it.
@@ -50,8 +52,27 @@ func recordedReply(command string) reply {
 	return reply{output, byte(atoi(status))}
 }
 
-func show(objects ...object) reply {
-	text, err := json.Marshal(append([]object{}, objects...))
-	check(err)
-	return reply{output: string(text)}
+func recordedKeys(name string) func() []string {
+	return sync.OnceValue(func() (keys []string) {
+		first, _, _ := strings.Cut(string(recording(name)), "}")
+		for _, match := range regexp.MustCompile(`"([^"]+)":`).FindAllStringSubmatch(first, -1) {
+			keys = append(keys, match[1])
+		}
+		return keys
+	})
+}
+
+var bridgeKeys, portKeys = recordedKeys("showbridge-br0.json"), recordedKeys("showportdetail-br0.json")
+
+// show escapes nothing, like mstpctl.
+func show(keys []string, objects ...object) reply {
+	var texts []string
+	for _, o := range objects {
+		var pairs []string
+		for _, key := range keys {
+			pairs = append(pairs, `"`+key+`":"`+o[key]+`"`)
+		}
+		texts = append(texts, "{"+strings.Join(pairs, ",")+"}")
+	}
+	return reply{output: "[" + strings.Join(texts, ",") + "]"}
 }

@@ -14,18 +14,25 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// tree is br0 of the recording, which swp1 and swp2 join to br1.
+// tree is br0 of the recording, which swp1 and swp2 join to br1. A bridge of any other name is a root, with hosts on its ports.
 type tree struct {
 	bridge  object
 	ports   map[string]object
 	changed time.Time
 	// neighbour is br1's ID.
 	neighbour string
+	// carrierChanges is the sum over the ports.
+	carrierChanges int
 }
 
-func newTree() *tree {
+func newTree(name string) *tree {
 	t := &tree{bridge: recordedObjects("showbridge-br0.json")[0], ports: map[string]object{}, changed: time.Now()}
-	t.neighbour = recordedObjects("showbridge-br1-root.json")[0]["bridge-id"]
+	root := recordedObjects("showbridge-br1-root.json")[0]
+	if name != "br0" {
+		t.bridge, root["bridge"] = root, name
+		return t
+	}
+	t.neighbour = root["bridge-id"]
 	for _, port := range recordedObjects("showportdetail-br0.json") {
 		t.ports[port["port"]] = port
 		if port["state"] == "forwarding" {
@@ -45,8 +52,7 @@ func (t *tree) portList() (ports []object) {
 
 // followKernel lets time pass and ports come and go. One that was not recorded is like swp3.
 func (t *tree) followKernel() {
-	t.bridge["time-since-topology-change"] = fmt.Sprint(int(time.Since(t.changed).Seconds()))
-	const dir = "/sys/class/net/br0/brif"
+	dir := filepath.Join(devices, t.bridge["bridge"], "brif")
 	entries, err := os.ReadDir(dir)
 	check(err)
 	present := map[string]object{}
@@ -54,13 +60,42 @@ func (t *tree) followKernel() {
 		name := entry.Name()
 		if port := t.ports[name]; port != nil {
 			present[name] = port
-		} else if number, err := os.ReadFile(filepath.Join(dir, name, "port_no")); err == nil {
+		} else if number := sysfs(name, "brport/port_no"); number != 0 {
 			port = recordedObjects("showportdetail-br0.json")[2]
-			port["port"], port["port-id"] = name, fmt.Sprintf("8.%03X", atoi(strings.TrimSpace(string(number))))
+			port["port"], port["bridge"], port["port-id"] = name, t.bridge["bridge"], fmt.Sprintf("8.%03X", number)
+			t.bridge["last-topology-change-port"] = name
 			present[name] = port
 		}
 	}
 	t.ports = present
+	t.followLinks()
+	t.bridge["time-since-topology-change"] = fmt.Sprint(int(time.Since(t.changed).Seconds()))
+}
+
+// followLinks sets back what mstpd does: the time when a link flaps during a topology change, and the count while the bridge is down.
+func (t *tree) followLinks() {
+	changes := 0
+	for name := range t.ports {
+		changes += sysfs(name, "carrier_changes")
+	}
+	if changes != t.carrierChanges {
+		t.carrierChanges, t.changed = changes, time.Now()
+	}
+	t.bridge["enabled"] = "yes"
+	if sysfs(t.bridge["bridge"], "flags")&unix.IFF_UP == 0 {
+		t.bridge["enabled"], t.bridge["topology-change-count"], t.changed = "no", "0", time.Now()
+	}
+}
+
+const devices = "/sys/class/net"
+
+// sysfs returns 0 for a device that has gone.
+func sysfs(device, file string) int {
+	text, err := os.ReadFile(filepath.Join(devices, device, file))
+	if err != nil {
+		return 0
+	}
+	return atoi(strings.TrimSpace(string(text)))
 }
 
 // converge makes br0 the root if its ID is the lower, and else blocks the dearer of its two links.

@@ -100,6 +100,10 @@ func (c *commit) do(i int) error {
 		// The command waits in mstpd's socket, and will take effect unless its opposite follows.
 		_ = c.takeBack(i)
 	case err != nil:
+		// mstpctl may have failed after mstpd took the command. The next reading tells.
+		if c.commands[i].undo != nil {
+			c.ledger.owe(c.ifIndex, debtOf(c.commands[i]))
+		}
 		_ = c.risk(i)
 	case i == len(c.commands)-1:
 		_ = c.risk(0)

@@ -77,6 +77,11 @@ func TestAFailedSetChangesNothing(t *testing.T) {
 		snmp.Want("dot1dStpTxHoldCount.0=6", "dot1dTpAgingTime.0=300", "dot1dStpPriority.0=32768")
 		n.Agent.AwaitLog("SET failed", "Bridge Priority must be between 0 and 15")
 
+		// mstpctl fails after mstpd has taken the command.
+		n.intercept(`"$mstpctl" "$@" && [ "$3 $5" != "settxholdcount 2" ]`)
+		snmp.WantRefused("commitFailed", 1, harmless)
+		n.awaitMstpd("br0 tx-hold-count=6")
+
 		// mstpd hangs in mid-SET, and wakes with the command still in its socket, but not its opposite.
 		n.intercept(fmt.Sprintf(`case "$3 $5" in "settxholdcount 2") kill -STOP %d ;; "settxholdcount 6") exec sleep 60 ;; esac
 			exec "$mstpctl" "$@"`, n.daemon.PID()))
@@ -87,6 +92,7 @@ func TestAFailedSetChangesNothing(t *testing.T) {
 		n.awaitMstpd("br0 tx-hold-count=6")
 		snmp.Want("dot1dStpTxHoldCount.0=6")
 
+		n.awaitNoUndoFile()
 		n.wantMstpd("br0 tx-hold-count=6", "br0 ageing-time=300", "br0 bridge-id=8.000."+ownAddress)
 		if stored, _ := filepath.Glob(filepath.Join(n.Agent.StateDir, "*.json")); len(stored) > 0 {
 			t.Errorf("failed SETs wrote %s", strings.Join(stored, " "))

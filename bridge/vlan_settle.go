@@ -1,9 +1,6 @@
 package bridge
 
-import (
-	"cmp"
-	"reflect"
-)
+import "cmp"
 
 // settleVLANs turns the VLAN edits into memberships, PVIDs and settings. It
 // refuses nothing: the Check methods do, each for the edit that is to blame.
@@ -35,12 +32,16 @@ func (d *Draft) settleVLANs() {
 			// A port that the lists leave as it was is retained only if it was already.
 			retain := changed.Union(listed.Intersect(retained.member().Union(retained.Excluded)))
 			pvid := d.settlePVID(old, port, retained, after.Member.Intersect(suspended))
+			if retained.PVID != d.before.Settings.Ports[port.Name].PVID { // each choice makes a new pointer
+				// A native VLAN that a local command has taken away must not return beside the new one.
+				retain = retain.Union(retained.Untagged.Minus(after.Untagged))
+			}
 			retained.retain(retain.With(pvid, true), after)
 			// A local command has replaced the retained PVID. Its VLAN's going must not take the new one.
 			if was := valueOr(d.before.Settings.Ports[port.Name].PVID, 0); port.PVID != 0 && was != 0 && valueOr(retained.PVID, 0) == 0 {
 				retained.PVID, retained.LastPVID, retained.OtherUntagged = nil, 0, nil
 			}
-			if !before.Untagged.Equal(after.Untagged) || !reflect.DeepEqual(retained.PVID, d.before.Settings.Ports[port.Name].PVID) {
+			if !before.Untagged.Equal(after.Untagged) || retained.PVID != d.before.Settings.Ports[port.Name].PVID {
 				retained.noteOtherUntagged(after.Untagged)
 			} else if stored := d.before.Settings.Ports[port.Name]; stored.PVID != nil && !stored.Excluded.Equal(retained.Excluded) {
 				retained.noteOtherUntagged(stored.otherUntagged()) // the default depends on it

@@ -95,3 +95,21 @@ func TestAStoreOfFormatOneRestoresWhatItDid(t *testing.T) {
 		t.Errorf("the ports are in %q", got)
 	}
 }
+
+// p1, p2 ── br0 ── p3 (trunk)
+func TestANewNativeVLANReplacesOneThatALocalCommandTookAway(t *testing.T) {
+	t.Parallel()
+	l := lab.New(t)
+	l.AddBridge("br0", "vlan_filtering 1")
+	l.AddHosts("br0", "p1", "p2", "p3")
+	configure(l, map[string]string{"p3": "20 30 99"})
+	snmp := l.Start()
+	snmp.MustSet(pdu("Pvid.1=99 Pvid.2=99 Egress.1={}")...)
+	configure(l, map[string]string{"p1": "20pu", "p2": "20pu"})
+	snmp.MustSet(pdu("Pvid.1=30 Egress.20={2,3}")...)
+	snmp.MustSet(pdu("Pvid.2=20")...)
+	reload(l)
+	if got := fmt.Sprint(l.VLANs()["p1"], " | ", l.VLANs()["p2"]); got != "30pu | 20pu" {
+		t.Errorf("the ports are in %q", got)
+	}
+}

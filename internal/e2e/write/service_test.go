@@ -16,8 +16,11 @@ func TestAVLANOutOfServiceKeepsItsHostsToItself(t *testing.T) {
 	snmp.MustSet("dot1qVlanStaticRowStatus.10=notInService")
 	l.Host("p1").WantReach(lab.Frame{}, "")
 
-	// The row reads active now, but only the SET brings the other ports back.
+	// The row reads active now, so writing that changes nothing. Taking it out and in again brings the other ports back.
 	l.Run("bridge vlan add dev p4 vid 10")
+	snmp.MustSet("dot1qVlanStaticRowStatus.10=active")
+	l.Host("p1").WantReach(lab.Frame{}, "")
+	snmp.MustSet("dot1qVlanStaticRowStatus.10=notInService")
 	snmp.MustSet("dot1qVlanStaticRowStatus.10=active")
 	l.Host("p1").WantReach(lab.Frame{}, "p2 p4:10")
 }

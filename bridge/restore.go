@@ -56,11 +56,7 @@ func restoreMembership(port *Port, retained *PortSettings, suspended VLANSet) {
 	if port.PVID = valueOr(retained.PVID, port.PVID); !port.Member.Has(port.PVID) || retained.TaggedOnly {
 		port.PVID = 0
 	}
-	// Others have given the port a native VLAN since SNMP chose one. Both at once would leak one's frames into the other.
-	if retained.PVID != nil && (port.PVID != live.PVID && !retained.TaggedOnly || !port.Untagged.Minus(live.Untagged).IsZero()) {
-		displaced := port.Untagged.Minus(retained.Untagged).Minus(retained.otherUntagged()).With(port.PVID, false)
-		port.Member, port.Untagged = port.Member.Minus(displaced), port.Untagged.Minus(displaced)
-	}
+	displaceNative(port, live, retained)
 }
 
 // HasVLANs reports whether any VLAN, membership or PVID is retained.

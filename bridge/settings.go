@@ -50,7 +50,7 @@ type PortSettings struct {
 	PVID       *VID `json:"pvid,omitzero"`
 	LastPVID   VID  `json:"lastPvid,omitzero"`
 	TaggedOnly bool `json:"taggedOnly,omitzero"`
-	// OtherUntagged are the VLANs, not named above, that the port was untagged in when SNMP last changed its VLANs.
+	// OtherUntagged are the VLANs, not named above, that the port was untagged in when SNMP last chose its PVID.
 	// Restoring the PVID leaves the port in these, and takes it out of any other untagged one. nil stands for a default.
 	OtherUntagged *VLANSet `json:"otherUntagged,omitempty"`
 
@@ -61,26 +61,6 @@ type PortSettings struct {
 }
 
 func (p *PortSettings) member() VLANSet { return p.Tagged.Union(p.Untagged) }
-
-// otherUntagged defaults to what format 1 lets one guess: a port that was taken out of
-// some VLAN was moved, and has at most the kernel's VLAN 1 left. Of any other, nothing is known.
-func (p *PortSettings) otherUntagged() VLANSet {
-	switch {
-	case p.OtherUntagged != nil:
-		return *p.OtherUntagged
-	case p.Excluded.IsZero():
-		return everyVLAN
-	}
-	return VLANSet{}.With(1, !p.Excluded.Has(1))
-}
-
-// noteOtherUntagged keeps the key out of the store where its default will do.
-func (p *PortSettings) noteOtherUntagged(untagged VLANSet) {
-	p.OtherUntagged = nil
-	if other := untagged.Minus(p.member()); p.PVID != nil && !other.Equal(p.otherUntagged()) {
-		p.OtherUntagged = &other
-	}
-}
 
 // IsZero reports whether nothing is retained.
 func (s *Settings) IsZero() bool { return isZero(*s) }

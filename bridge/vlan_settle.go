@@ -31,21 +31,9 @@ func (d *Draft) settleVLANs() {
 		d.settings.editPort(port.Name, func(retained *PortSettings) {
 			// A port that the lists leave as it was is retained only if it was already.
 			retain := changed.Union(listed.Intersect(retained.member().Union(retained.Excluded)))
-			pvid := d.settlePVID(old, port, retained, after.Member.Intersect(suspended))
-			if retained.PVID != d.before.Settings.Ports[port.Name].PVID { // each choice makes a new pointer
-				// A native VLAN that a local command has taken away must not return beside the new one.
-				retain = retain.Union(retained.Untagged.Minus(after.Untagged))
-			}
+			pvid := d.settlePVID(old, port, retained, after.Member.Intersect(suspended), !before.Untagged.Equal(after.Untagged))
 			retained.retain(retain.With(pvid, true), after)
-			// A local command has replaced the retained PVID. Its VLAN's going must not take the new one.
-			if was := valueOr(d.before.Settings.Ports[port.Name].PVID, 0); port.PVID != 0 && was != 0 && valueOr(retained.PVID, 0) == 0 {
-				retained.PVID, retained.LastPVID, retained.OtherUntagged = nil, 0, nil
-			}
-			if !before.Untagged.Equal(after.Untagged) || retained.PVID != d.before.Settings.Ports[port.Name].PVID {
-				retained.noteOtherUntagged(after.Untagged)
-			} else if stored := d.before.Settings.Ports[port.Name]; stored.PVID != nil && !stored.Excluded.Equal(retained.Excluded) {
-				retained.noteOtherUntagged(stored.otherUntagged()) // the default depends on it
-			}
+			d.retainNative(old, port, retained, after, listed.Union(changed))
 		})
 	}
 }
@@ -86,11 +74,14 @@ func (d *Draft) editedMembership(port *Port, m Membership) (edited Membership, l
 }
 
 // staysTaggedOnly reports whether the port is told to drop untagged frames, by this draft or an earlier one.
+// Writing back the PVID that a port without one reports says so too.
 func (d *Draft) staysTaggedOnly(port *Port) bool {
 	if taggedOnly, asked := d.vlans.taggedOnly[port.Name]; asked {
 		return taggedOnly
 	}
-	return d.before.Settings.Ports[port.Name].TaggedOnly && port.PVID == 0
+	asked := d.vlans.pvid[port.Name]
+	writtenBack := asked == d.before.NominalPVID(port) && !port.Member.Has(asked) && !d.vlans.egress[asked][port.Name]
+	return port.PVID == 0 && (d.before.Settings.Ports[port.Name].TaggedOnly || writtenBack)
 }
 
 // keepsNominalPVID reports whether the draft only writes back the PVID that a
@@ -100,8 +91,8 @@ func (d *Draft) keepsNominalPVID(port *Port) bool {
 }
 
 // settlePVID chooses a port's PVID once its VLANs are known; waiting are those
-// of them that are out of service. If it retains a PVID, it returns it.
-func (d *Draft) settlePVID(old, port *Port, retained *PortSettings, waiting VLANSet) VID {
+// of them that are out of service, and retagged tells that its untagged ones were edited. If it retains a PVID, it returns it.
+func (d *Draft) settlePVID(old, port *Port, retained *PortSettings, waiting VLANSet, retagged bool) VID {
 	static := port.Member.Minus(port.Registered)
 	asked, pvidAsked := d.vlans.pvid[port.Name]
 	_, framesAsked := d.vlans.taggedOnly[port.Name]
@@ -122,6 +113,8 @@ func (d *Draft) settlePVID(old, port *Port, retained *PortSettings, waiting VLAN
 		port.PVID = wanted
 	case !framesAsked && waiting.Has(cmp.Or(old.PVID, wanted)):
 		// The hosts of a VLAN that is out of service must not land in another.
+	case !framesAsked && !retagged && old.PVID == 0 && retained.PVID == nil:
+		// Others made the port drop untagged frames, and nothing here bears on that.
 	case framesAsked || !old.Member.Equal(port.Member) || !old.Untagged.Equal(port.Untagged):
 		if port.Untagged.Len() == 1 {
 			port.PVID, _ = port.Untagged.Seek(1)

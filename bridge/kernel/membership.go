@@ -20,6 +20,8 @@ type mover struct {
 	master int32
 	// held are the VLANs that some device is in throughout the change, which therefore keep the bridge's options.
 	held bridge.VLANSet
+	// keepsStates is set in a SET under the kernel's spanning tree, which would let no undo set a VLAN's state.
+	keepsStates bool
 }
 
 // move happens whole or not at all, though the kernel stops at the first VLAN that fails and keeps the ones before it.
@@ -28,7 +30,7 @@ func (m mover) move(port *bridge.Port, from, to bridge.Membership) error {
 	if err := errors.Join(
 		m.shelve(vlanoptions.OfPort, port.IfIndex, leaving), m.shelve(vlanoptions.OfBridge, m.master, leaving.Minus(m.held)),
 	); err != nil {
-		return fmt.Errorf("reading the options of the VLANs: %w", err)
+		return err
 	}
 	err := m.send(port, from, to)
 	if err != nil {
@@ -51,11 +53,14 @@ func (m mover) shelve(level vlanoptions.Level, ifIndex int32, vlans bridge.VLANS
 	}
 	options, err := m.readOptions(level, ifIndex)
 	if err != nil {
-		return err
+		return fmt.Errorf("reading the options of the VLANs: %w", err)
 	}
-	if m.hasMultipleTrees() { // then a VLAN's state is its tree's, and cannot be set
-		for _, o := range options {
-			delete(o, vlanoptions.State)
+	multipleTrees := m.hasMultipleTrees()
+	for vid, o := range options {
+		if _, set := o[vlanoptions.State]; set && multipleTrees {
+			delete(o, vlanoptions.State) // it is the state of the VLAN's tree
+		} else if set && m.keepsStates && vlans.Has(vid) {
+			return fmt.Errorf(`VLAN %d has a state that cannot be put back while the kernel's spanning tree runs; use "bridge vlan del"`, vid)
 		}
 	}
 	m.shelf.Prune(m.knows)

@@ -15,6 +15,7 @@ func (m *Mirror) planVLANs(change bridge.Change) (leaving, joining []bridge.Step
 	// widened are the VLANs whose frames will go somewhere new, or look new there.
 	var widened bridge.VLANSet
 	mover := mover{Mirror: m, master: change.After.IfIndex, held: change.After.OwnVLANs}
+	mover.keepsStates = change.Restored == nil && change.Before.STP.Mode == bridge.STPKernel
 	for i, port := range change.After.Ports {
 		before := change.Before.Ports[i].Membership
 		widened = widened.Union(reflagged(before, port.Membership))

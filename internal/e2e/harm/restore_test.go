@@ -43,10 +43,12 @@ var restores = []struct{ name, first, sets, byHand, restored string }{
 	{"a port that was taken out of its only VLAN", "10pu", "Egress.10=-", "20pu", ""},
 	{"a port whose VLAN is out of service", "40pu", "Row.40=notInService", "20pu", ""},
 	{"a native VLAN that SNMP did not choose", "10pu", "Egress.99=+", "20pu", "20pu 99"},
+	{"made an access port by its untagged list", "99p", "Untagged.99=+", "20pu", "99pu"},
+	{"a port whose VLAN was destroyed is free", "44pu", "Row.44=destroy", "20pu", "20pu"},
 	{"a tagged-only port keeps its VLANs", "10pu", "Frames.#=admitOnlyVlanTagged", "20pu", "20u"},
 }
 
-// p1 to p14 ── br0 ── trunk (20 and 99)
+// p1 to p16 ── br0 ── trunk (20 and 99)
 func TestARestoreGivesAStateThatSomebodyChose(t *testing.T) {
 	t.Parallel()
 	l := lab.New(t)
@@ -78,38 +80,38 @@ func TestARestoreGivesAStateThatSomebodyChose(t *testing.T) {
 			t.Errorf("%s: %s is in %q, want %q", c.name, ports[i], got, c.restored)
 		}
 	}
-	l.Host("trunk").WantReach(lab.Frame{VID: 20}, "p10 p13 p14")
+	l.Host("trunk").WantReach(lab.Frame{VID: 20}, "p10 p13 p15 p16")
 }
 
-// p1 (access 20) ── br0 ── p2 (access 1)
+// p1 (access 20) ── br0 ── p2 (native 10, tagged 30)
 func TestAStoreOfFormatOneRestoresWhatItDid(t *testing.T) {
 	t.Parallel()
 	l := lab.New(t)
 	l.AddBridge("br0", "vlan_filtering 1")
 	l.AddHosts("br0", "p1", "p2")
-	configure(l, map[string]string{"p1": "20pu"})
+	configure(l, map[string]string{"p1": "20pu", "p2": "10pu 30"})
 	rig.WriteStore(l, `{"version": 1, "bridges": {"br0": {"ports": {
-		"p1": {"untagged": "99", "excluded": "1", "pvid": 99}, "p2": {"untagged": "99", "pvid": 99}}}}}`)
+		"p1": {"untagged": "99", "excluded": "1", "pvid": 99}, "p2": {"untagged": "99", "excluded": "30", "pvid": 99}}}}}`)
 	l.Start()
-	if got := fmt.Sprint(l.VLANs()["p1"], " | ", l.VLANs()["p2"]); got != "99pu | 1u 99pu" {
+	if got := fmt.Sprint(l.VLANs()["p1"], " | ", l.VLANs()["p2"]); got != "99pu | 10u 99pu" {
 		t.Errorf("the ports are in %q", got)
 	}
 }
 
-// p1, p2 ── br0 ── p3 (trunk)
+// p1 to p4 ── br0 ── p5 (trunk)
 func TestANewNativeVLANReplacesOneThatALocalCommandTookAway(t *testing.T) {
 	t.Parallel()
 	l := lab.New(t)
 	l.AddBridge("br0", "vlan_filtering 1")
-	l.AddHosts("br0", "p1", "p2", "p3")
-	configure(l, map[string]string{"p3": "20 30 99"})
+	l.AddHosts("br0", "p1", "p2", "p3", "p4", "p5")
+	configure(l, map[string]string{"p5": "20 21 22 30 99"})
 	snmp := l.Start()
-	snmp.MustSet(pdu("Pvid.1=99 Pvid.2=99 Egress.1={}")...)
-	configure(l, map[string]string{"p1": "20pu", "p2": "20pu"})
-	snmp.MustSet(pdu("Pvid.1=30 Egress.20={2,3}")...)
-	snmp.MustSet(pdu("Pvid.2=20")...)
-	reload(l)
-	if got := fmt.Sprint(l.VLANs()["p1"], " | ", l.VLANs()["p2"]); got != "30pu | 20pu" {
-		t.Errorf("the ports are in %q", got)
+	snmp.MustSet(pdu("Pvid.1=99 Pvid.2=99 Pvid.3=99 Pvid.4=99 Egress.1={}")...)
+	configure(l, map[string]string{"p1": "20pu", "p2": "21pu", "p3": "22pu", "p4": "1pu"})
+	for _, set := range []string{"Pvid.1=30 Egress.20={5}", "Pvid.2=21", "Egress.22={3,5} Untagged.22={3}", "Egress.1={4} Untagged.1={4}"} {
+		snmp.MustSet(pdu(set)...)
 	}
+	before := l.Details()
+	reload(l)
+	rig.WantSame(t, before, l.Details())
 }

@@ -177,6 +177,15 @@ func TestOptionsThatNoLongerApplyStayAway(t *testing.T) {
 	l.Host("p1").WantReach(lab.Frame{}, "p2:50")
 }
 
+func TestAStateThatCouldNotBePutBackIsNotTakenAway(t *testing.T) {
+	l := evpn(t)
+	l.Run("ip link set br0 type bridge stp_state 1")
+	snmp, before := l.Start(), l.Details()
+	snmp.WantRefused("commitFailed", 1, pdu("Row.50=notInService")...)
+	l.Agent.AwaitLog("SET failed", "cannot be put back")
+	rig.WantSame(t, before, l.Details())
+}
+
 func TestAPinOnAnExternalEntryGoesWithItsRow(t *testing.T) {
 	l := evpn(t)
 	l.Run("bridge fdb add " + station + " dev vx0 vlan 50 master extern_learn dynamic")

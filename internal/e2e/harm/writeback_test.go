@@ -112,3 +112,15 @@ func TestWritingALocalChangeBackReplacesTheRetainedValue(t *testing.T) {
 		t.Errorf("a reload would do: %+v", diff)
 	}
 }
+
+func TestAPortWithoutAPVIDGetsNoneUnasked(t *testing.T) {
+	l := trunk(t, "")
+	snmp := l.Start()
+	l.Run("bridge vlan add dev p2 vid 1 untagged", "bridge vlan add dev p2 vid 41")
+	for _, set := range []string{"Untagged.10={1} Pvid.1=1", "Row.41=notInService", "Row.41=active", "Egress.10={1,2}"} {
+		snmp.MustSet(pdu(set)...)
+	}
+	if got := fmt.Sprint(l.VLANs()["p1"], " | ", l.VLANs()["p2"]); got != "10u | 1u 10 41" {
+		t.Errorf("the ports are in %q", got)
+	}
+}

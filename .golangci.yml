@@ -9,6 +9,7 @@ linters:
   enable:
     - bidichk
     - copyloopvar
+    - depguard
     - durationcheck
     - errorlint
     - gocheckcompilerdirectives
@@ -23,6 +24,59 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    depguard: # the direction of imports, as docs/architecture.md draws it
+      rules:
+        product:
+          files: ["$all", "!**/internal/test/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: "bridgemibd/internal/test", desc: "the product imports no test scaffolding"}
+        leaves:
+          files: ["**/agentx/*.go", "**/bridge/*.go", "**/internal/support/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: "bridgemibd/", desc: "these import nothing of the project"}
+        linux:
+          files: ["**/internal/linux/**", "!$test"]
+          list-mode: lax
+          allow: [bridgemibd/bridge$, bridgemibd/internal/linux/, bridgemibd/internal/support/]
+          deny:
+            - {pkg: "bridgemibd/", desc: "access to Linux knows no feature"}
+        holders:
+          files: ["**/bridge/*/*.go", "**/persist/*.go", "!$test"]
+          list-mode: lax
+          allow: [bridgemibd/bridge$, bridgemibd/internal/linux/, bridgemibd/internal/support/]
+          deny:
+            - {pkg: "bridgemibd/", desc: "a holder of state knows no OID, no other holder and no feature"}
+        declarations:
+          files: ["**/mib/**", "!$test"]
+          list-mode: lax
+          allow: [bridgemibd/agentx$, bridgemibd/bridge$, bridgemibd/mib]
+          deny:
+            - {pkg: "bridgemibd/", desc: "a declaration knows neither netlink nor files"}
+        features:
+          files: ["**/internal/feature/**"]
+          list-mode: lax
+          allow: [bridgemibd/agentx$, bridgemibd/bridge, bridgemibd/mib, bridgemibd/internal/feature$, bridgemibd/internal/linux/, bridgemibd/internal/support/]
+          deny:
+            - {pkg: "bridgemibd/", desc: "a feature sees its Host, and neither the daemon nor another feature"}
+        below-the-daemon:
+          files: ["**/internal/catalog/**", "**/internal/control/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: "bridgemibd/internal/daemon", desc: "the daemon imports these, not the reverse"}
+            - {pkg: "bridgemibd/internal/feature", desc: "the daemon imports these, not the reverse"}
+            - {pkg: "bridgemibd/internal/operator", desc: "the daemon imports these, not the reverse"}
+        daemon:
+          files: ["**/internal/daemon/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: "bridgemibd/internal/operator", desc: "the commands import the daemon, not the reverse"}
+        one-list:
+          files: ["$all", "!**/internal/daemon/features.go", "!**/internal/feature/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: "bridgemibd/internal/feature/", desc: "only the list in internal/daemon/features.go names a feature"}
     gocritic:
       disabled-checks: [ifElseChain]
     nolintlint:

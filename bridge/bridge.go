@@ -1,6 +1,3 @@
-// Package bridge describes a Linux bridge in its own words: its state, its
-// retained settings, and the change from one state to the next. It knows
-// neither OIDs nor netlink.
 package bridge
 
 import (

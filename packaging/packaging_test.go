@@ -83,7 +83,7 @@ func TestUnitIsSandboxed(t *testing.T) {
 }
 
 func TestInstallAndUninstall(t *testing.T) {
-	dependOn(t, ".", "../mk", "../cmd")
+	dependOn(t, ".", "../Makefile", "../cmd")
 	destination := filepath.Join(t.TempDir(), "with space")
 	prefix := destination + "/opt/switch"
 	environment := prefix + "/etc/default/bridgemibd"

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/printable"
+	"bridgemibd/internal/support/printable"
 )
 
 // formatVersion rises with any change that an older agent would misread or refuse.

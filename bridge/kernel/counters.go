@@ -7,7 +7,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/recent"
+	"bridgemibd/internal/support/recent"
 )
 
 // counters is a bridge.Counters that asks the kernel about one port at a time.

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/vlanoptions"
+	"bridgemibd/internal/linux/vlanoptions"
 )
 
 // mover changes the memberships of one bridge's ports. The kernel drops a membership's options with it,

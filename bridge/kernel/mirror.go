@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/vlanoptions"
+	"bridgemibd/internal/linux/vlanoptions"
 )
 
 // Numbering says where port numbers come from.

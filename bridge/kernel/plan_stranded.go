@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/vlanoptions"
+	"bridgemibd/internal/linux/vlanoptions"
 )
 
 // planEntriesAroundVLANs splits the changes to entries into those before any port leaves a VLAN, and those after

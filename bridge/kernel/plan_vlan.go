@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/vlanoptions"
+	"bridgemibd/internal/linux/vlanoptions"
 )
 
 // planVLANs orders the ports' changes so that no state on the way forwards a frame that neither the

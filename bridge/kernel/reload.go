@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/nudge"
+	"bridgemibd/internal/support/nudge"
 )
 
 // reload reads everything anew. The forwarding databases, which can take

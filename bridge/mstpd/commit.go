@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/mstpderr"
+	"bridgemibd/internal/support/mstpderr"
 )
 
 // Plan returns mstpd's share of a change. With an error it still returns the steps for what mstpd can take.

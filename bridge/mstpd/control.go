@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"bridgemibd/internal/mstpderr"
+	"bridgemibd/internal/support/mstpderr"
 )
 
 const (

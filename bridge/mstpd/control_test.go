@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"bridgemibd/internal/mstpderr"
+	"bridgemibd/internal/support/mstpderr"
 )
 
 func script(t *testing.T, body string) string {

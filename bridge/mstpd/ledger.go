@@ -12,7 +12,7 @@ import (
 	"sync"
 	"syscall"
 
-	"bridgemibd/internal/bootfile"
+	"bridgemibd/internal/linux/bootfile"
 )
 
 const ledgerName = "mstpd-undo.json"

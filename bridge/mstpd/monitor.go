@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/nudge"
+	"bridgemibd/internal/support/nudge"
 )
 
 // Config is what a Monitor needs. Its functions are called with no lock that Overlay or Observe takes.

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"bridgemibd/internal/mstpderr"
+	"bridgemibd/internal/support/mstpderr"
 )
 
 // maxRefusals tells a command that mstpd cannot take from a mishap of mstpctl's.

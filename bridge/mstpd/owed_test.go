@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/mstpderr"
+	"bridgemibd/internal/support/mstpderr"
 )
 
 func TestDebtsOutlastMishapsInOrder(t *testing.T) {

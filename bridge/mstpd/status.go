@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/mstpderr"
+	"bridgemibd/internal/support/mstpderr"
 )
 
 // status is one reading of a bridge and its ports.

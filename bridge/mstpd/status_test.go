@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/mstpderr"
+	"bridgemibd/internal/support/mstpderr"
 )
 
 func recorded(t testing.TB, name string) string {

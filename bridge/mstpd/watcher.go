@@ -8,8 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"bridgemibd/internal/mstpderr"
-	"bridgemibd/internal/nudge"
+	"bridgemibd/internal/support/mstpderr"
+	"bridgemibd/internal/support/nudge"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/nudge"
+	"bridgemibd/internal/support/nudge"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/nft"
+	"bridgemibd/internal/linux/nft"
 )
 
 // From RFC 6325, sections 1.4 and 7.2.

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"sync"
 
-	"bridgemibd/internal/nudge"
+	"bridgemibd/internal/support/nudge"
 )
 
 const (

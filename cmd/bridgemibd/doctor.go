@@ -9,8 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bridgemibd/internal/doctor"
-	"bridgemibd/internal/printable"
+	"bridgemibd/internal/feature"
+	"bridgemibd/internal/operator/doctor"
+	"bridgemibd/internal/support/printable"
 )
 
 func doctorCommand() *cobra.Command {
@@ -51,7 +52,7 @@ It must run as root. It changes nothing, and prints no password or community.`,
 	return command
 }
 
-func printFindings(out io.Writer, findings []doctor.Finding, asJSON bool) error {
+func printFindings(out io.Writer, findings []feature.Finding, asJSON bool) error {
 	if asJSON {
 		return printJSON(out, findings)
 	}
@@ -74,10 +75,10 @@ func printJSON[T any](out io.Writer, value T) error {
 	return err
 }
 
-func verdict(findings []doctor.Finding) error {
+func verdict(findings []feature.Finding) error {
 	problems := 0
 	for _, finding := range findings {
-		if finding.Level == doctor.Problem {
+		if finding.Level == feature.Problem {
 			problems++
 		}
 	}

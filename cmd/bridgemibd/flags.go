@@ -13,7 +13,7 @@ import (
 	"bridgemibd/agentx"
 	"bridgemibd/bridge/kernel"
 	"bridgemibd/internal/daemon"
-	"bridgemibd/internal/service"
+	"bridgemibd/internal/operator/service"
 )
 
 const (

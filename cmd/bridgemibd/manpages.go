@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra/doc"
 	"github.com/spf13/pflag"
 
-	"bridgemibd/internal/service"
+	"bridgemibd/internal/operator/service"
 )
 
 // mainPageSections follow the description in bridgemibd(8).

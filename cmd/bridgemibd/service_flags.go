@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bridgemibd/internal/service"
+	"bridgemibd/internal/operator/service"
 )
 
 // adoptServiceFlags gives the flags that the command line left out the values

@@ -19,9 +19,9 @@ import (
 
 	"bridgemibd/internal/catalog"
 	"bridgemibd/internal/daemon"
-	"bridgemibd/internal/doctor"
-	"bridgemibd/internal/process"
-	"bridgemibd/internal/snmpdconf"
+	"bridgemibd/internal/linux/process"
+	"bridgemibd/internal/operator/doctor"
+	"bridgemibd/internal/operator/snmpdconf"
 )
 
 // snmpdGroup is the group as which Debian's snmpd reads its files again. Red Hat's stays root.
@@ -188,9 +188,12 @@ func (c *snmpdConfig) describeHost(command *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	bridges, _, err := daemon.Bridges(command.Context(), options)
-	for _, b := range bridges {
-		c.dropIn.Bridges = append(c.dropIn.Bridges, b.Name)
+	agent, err := daemon.Look(command.Context(), options)
+	if err == nil {
+		defer agent.Close()
+		for _, b := range agent.Bridges() {
+			c.dropIn.Bridges = append(c.dropIn.Bridges, b.Name)
+		}
 	}
 	c.dropIn.AgentX, c.dropIn.Subtrees = options.AgentX, catalog.Subtrees(catalog.Options{})
 	config := readSnmpdConfig()

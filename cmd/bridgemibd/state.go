@@ -11,8 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/control"
 	"bridgemibd/internal/daemon"
-	"bridgemibd/internal/printable"
+	"bridgemibd/internal/support/printable"
 	"bridgemibd/persist"
 )
 
@@ -41,10 +42,10 @@ func stateCommand() *cobra.Command {
 	return command
 }
 
-func (s *stateCommands) do(command *cobra.Command, request daemon.Request) (daemon.Response, error) {
+func (s *stateCommands) do(command *cobra.Command, request control.Request) (control.Response, error) {
 	options, err := s.flags.resolve()
 	if err != nil {
-		return daemon.Response{}, err
+		return control.Response{}, err
 	}
 	return daemon.Do(command.Context(), options, request)
 }
@@ -78,7 +79,7 @@ func (s *stateCommands) diff() *cobra.Command {
 that wait for an absent bridge or port. It exits with 1 if a reload would change anything.`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			response, err := s.do(command, daemon.Request{Diff: &daemon.DiffRequest{Bridge: s.bridge}})
+			response, err := s.do(command, control.Request{Diff: &control.DiffRequest{Bridge: s.bridge}})
 			if err != nil {
 				return err
 			}
@@ -98,9 +99,9 @@ that wait for an absent bridge or port. It exits with 1 if a reload would change
 	return command
 }
 
-func printDifferences(out io.Writer, differences []daemon.Difference, asJSON bool) error {
+func printDifferences(out io.Writer, differences []control.Difference, asJSON bool) error {
 	if asJSON {
-		return printJSON(out, append([]daemon.Difference{}, differences...))
+		return printJSON(out, append([]control.Difference{}, differences...))
 	}
 	var text strings.Builder
 	for _, difference := range differences {
@@ -125,24 +126,24 @@ bridgemibd installed for those settings are removed.`,
 				return err
 			}
 			request.Bridge = s.bridge
-			_, err = s.do(command, daemon.Request{Forget: &request})
+			_, err = s.do(command, control.Request{Forget: &request})
 			return err
 		},
 	}
 }
 
-func parseForget(args []string) (daemon.ForgetRequest, error) {
+func parseForget(args []string) (control.ForgetRequest, error) {
 	switch {
 	case len(args) == 1 && args[0] == "all":
-		return daemon.ForgetRequest{}, nil
+		return control.ForgetRequest{}, nil
 	case len(args) == 2 && args[0] == "port" && args[1] != "":
-		return daemon.ForgetRequest{Port: args[1]}, nil
+		return control.ForgetRequest{Port: args[1]}, nil
 	case len(args) == 2 && args[0] == "vlan":
 		number, err := strconv.ParseUint(args[1], 10, 16)
 		if err != nil || !bridge.VID(number).Valid() {
-			return daemon.ForgetRequest{}, fmt.Errorf("%q is not a VLAN ID from 1 to 4094", args[1])
+			return control.ForgetRequest{}, fmt.Errorf("%q is not a VLAN ID from 1 to 4094", args[1])
 		}
-		return daemon.ForgetRequest{VLAN: bridge.VID(number)}, nil
+		return control.ForgetRequest{VLAN: bridge.VID(number)}, nil
 	}
-	return daemon.ForgetRequest{}, errors.New(`say what to forget: "port NAME", "vlan ID" or "all"`)
+	return control.ForgetRequest{}, errors.New(`say what to forget: "port NAME", "vlan ID" or "all"`)
 }

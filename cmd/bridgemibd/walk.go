@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -10,8 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"bridgemibd/internal/catalog"
+	"bridgemibd/internal/control"
 	"bridgemibd/internal/daemon"
-	"bridgemibd/internal/walk"
+	"bridgemibd/internal/operator/walk"
 )
 
 type walkFlags struct {
@@ -44,7 +46,7 @@ service's flags. It changes nothing, and any user may run it.`,
 }
 
 func (f *walkFlags) run(command *cobra.Command, args []string) (err error) {
-	tree, request := catalog.NewTree(catalog.Options{}), daemon.WalkRequest{Bridge: f.options.Bridge}
+	tree, request := catalog.NewTree(catalog.Options{}), control.WalkRequest{Bridge: f.options.Bridge}
 	if len(args) > 0 {
 		if request.Root, err = walk.ParseRoot(tree, args[0]); err != nil {
 			return err
@@ -59,15 +61,20 @@ func (f *walkFlags) run(command *cobra.Command, args []string) (err error) {
 	}
 	// The daemon cannot show another view than its own.
 	alone := slices.ContainsFunc([]string{"port-numbering", "hide-own-addresses", "no-rbridge", "mstpctl"}, command.Flags().Changed)
-	walker, err := daemon.NewWalker(command.Context(), options, alone)
-	if err != nil {
-		return err
+	answer := func(ctx context.Context, request control.Request) (control.Response, error) {
+		return control.Ask(ctx, options.StateDir, request)
 	}
-	defer walker.Close()
-	if walker.StoreProblem != nil {
-		warn(command, "showing defaults in place of retained settings, such as VLAN names: %v", walker.StoreProblem)
+	if _, err := answer(command.Context(), control.Request{Status: true}); alone || errors.Is(err, control.ErrNoDaemon) {
+		own, err := daemon.Look(command.Context(), options)
+		if err != nil {
+			return err
+		}
+		defer own.Close()
+		if answer = own.Answer; own.StoreProblem != nil {
+			warn(command, "showing defaults in place of retained settings, such as VLAN names: %v", own.StoreProblem)
+		}
 	}
-	last, err := f.print(command.Context(), command.OutOrStdout(), tree, walker, request)
+	last, err := f.print(command.Context(), command.OutOrStdout(), tree, answer, request)
 	if err == nil && last.After == nil {
 		return fmt.Errorf(`%s has nothing at %s: the table is empty, or needs something that is off; see "bridgemibd doctor"`,
 			last.Bridge, cmp.Or(append(args, "all")...))
@@ -76,12 +83,13 @@ func (f *walkFlags) run(command *cobra.Command, args []string) (err error) {
 }
 
 // print writes page after page, and returns the request that would come next.
-func (f *walkFlags) print(ctx context.Context, out io.Writer, tree *catalog.Tree, walker *daemon.Walker, request daemon.WalkRequest) (daemon.WalkRequest, error) {
+func (f *walkFlags) print(ctx context.Context, out io.Writer, tree *catalog.Tree, answer control.Answerer, request control.WalkRequest) (control.WalkRequest, error) {
 	for more := true; more; {
-		page, err := walker.Page(ctx, request)
-		if err != nil {
+		response, err := answer(ctx, control.Request{Walk: &request})
+		if err = cmp.Or(ctx.Err(), err); err != nil {
 			return request, err
 		}
+		page := response.Walk
 		request.Bridge, more = page.Bridge, page.More
 		var text []byte
 		for _, varBind := range page.VarBinds {

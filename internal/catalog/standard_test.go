@@ -7,7 +7,7 @@ import (
 
 	"bridgemibd/agentx"
 	"bridgemibd/internal/catalog"
-	"bridgemibd/internal/standard"
+	"bridgemibd/internal/test/standard"
 	"bridgemibd/mib"
 )
 

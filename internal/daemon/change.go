@@ -1,10 +1,7 @@
 package daemon
 
 import (
-	"context"
 	"errors"
-	"fmt"
-	"log/slog"
 
 	"bridgemibd/bridge"
 )
@@ -23,24 +20,12 @@ func (d *daemon) current(context string) *bridge.Bridge {
 func (d *daemon) plan(change bridge.Change) (steps []bridge.Step, err error) {
 	steps = d.mirror.Plan(change)
 	for _, f := range d.features {
-		if f.plan != nil {
-			share, refusal := f.plan(change)
+		if f.Plan != nil {
+			share, refusal := f.Plan(change)
 			steps, err = append(steps, share...), errors.Join(err, refusal)
 		}
 	}
 	return steps, err
-}
-
-// runEach logs the steps that succeed, and goes on after one that fails.
-func (d *daemon) runEach(b *bridge.Bridge, steps []bridge.Step, level slog.Level, done string) (failures error) {
-	for _, step := range steps {
-		if err := step.Do(); err != nil {
-			failures = errors.Join(failures, fmt.Errorf("%s: %w", step.What, err))
-		} else {
-			d.log.Log(context.Background(), level, done, "bridge", b.Name, "step", step.What)
-		}
-	}
-	return failures
 }
 
 // changing brackets the running of steps. Once finish returns, readers see the result.

@@ -10,6 +10,8 @@ import (
 	"bridgemibd/agentx"
 	"bridgemibd/bridge/kernel"
 	"bridgemibd/internal/catalog"
+	"bridgemibd/internal/feature"
+	"bridgemibd/internal/linux/systemd"
 )
 
 type daemon struct {
@@ -21,8 +23,7 @@ type daemon struct {
 	views    *views
 	store    *store
 	restorer *restorer
-	missed   missedRestores
-	features []feature
+	features []feature.Hooks
 	// writing is held by whoever changes a bridge or the store.
 	writing writeLock
 }
@@ -44,7 +45,10 @@ func assemble(ctx context.Context, options Options, settings *store) (*daemon, e
 
 	d.views = newViews(options, settings.bridges, d.subagent.SetContexts)
 	d.restorer = newRestorer(d)
-	d.features = d.newFeatures()
+	d.features = []feature.Hooks{d.restorer.hooks()}
+	for _, newFeature := range features {
+		d.features = append(d.features, newFeature(host{d}, options.Config)...)
+	}
 	d.views.features = d.features
 
 	var err error
@@ -55,8 +59,8 @@ func assemble(ctx context.Context, options Options, settings *store) (*daemon, e
 		return nil, err
 	}
 	for _, f := range d.features {
-		if f.look != nil {
-			f.look(ctx)
+		if f.Look != nil {
+			f.Look(ctx)
 		}
 	}
 	return d, nil
@@ -89,21 +93,21 @@ func Run(ctx context.Context, options Options, reload <-chan os.Signal) error {
 	defer workers.Wait()
 	defer stop()
 	for _, f := range d.features {
-		if f.start != nil {
-			if err := f.start(ctx); err != nil {
+		if f.Start != nil {
+			if err := f.Start(ctx); err != nil {
 				return err
 			}
 		}
 	}
 	d.restoreAll(ctx)
 	for _, f := range d.features {
-		if f.run != nil {
-			workers.Go(func() { f.run(ctx) })
+		if f.Run != nil {
+			workers.Go(func() { f.Run(ctx) })
 		}
 	}
 	workers.Go(func() { d.serveControl(ctx) })
 	workers.Go(func() { d.subagent.Run(ctx) })
-	workers.Go(func() { d.reportToSystemd(ctx) })
+	workers.Go(func() { systemd.Report(ctx, d.log, d.mirror.Stalled, d.subagent.Stalled) })
 	for {
 		select {
 		case <-reload:

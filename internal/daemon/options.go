@@ -1,29 +1,20 @@
-// Package daemon assembles the agent: the kernel mirror, the store, the MIB
-// tree and the AgentX session, and the features that hook into them.
+// Package daemon assembles the agent from the kernel's mirror, the store, the MIB tree, the AgentX
+// session and the features. It serves each bridge in a context, runs SETs and restores settings.
 package daemon
 
 import (
-	"log/slog"
-
 	"bridgemibd/agentx"
 	"bridgemibd/bridge/kernel"
+	"bridgemibd/internal/feature"
 )
 
 // Options are the command line's choices.
 type Options struct {
-	AgentX   agentx.Address
-	StateDir string
+	feature.Config
+	AgentX agentx.Address
 	// Bridge is served in the default context. If empty, the agent chooses.
 	Bridge           string
 	Numbering        kernel.Numbering
-	ReadOnly         bool
 	HideOwnAddresses bool
-	NoRBridge        bool
-	// TRILLSocket is where a TRILL engine connects. If empty, none can.
-	TRILLSocket string
-	// Mstpctl is mstpd's control program: a path, or a name to look up in PATH.
-	Mstpctl string
-
-	Version string
-	Logger  *slog.Logger
+	Version          string
 }

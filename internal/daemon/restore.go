@@ -5,7 +5,6 @@ import (
 	"errors"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/mstpderr"
 )
 
 // reload reads the store again and applies it.
@@ -43,21 +42,22 @@ func (d *daemon) restore(ctx context.Context, name string, scope bridge.Scope) {
 		return
 	}
 	defer d.changing(b)()
-	steps, err := d.plan(b.Restore(scope))
-	if !b.STP.Known() || mstpderr.Kind(err) != nil {
-		d.missed.note(b, scope)
+	steps, refusal := d.plan(b.Restore(scope))
+	if refusal != nil {
+		d.log.Warn("cannot restore a retained setting", "bridge", name, "error", refusal)
 	}
-	if err != nil {
-		d.log.Warn("cannot restore a retained setting", "bridge", name, "error", err)
-	}
+	var failure error
 	for _, step := range steps {
 		if err := step.Do(); err != nil {
-			if errors.Is(err, mstpderr.ErrSilent) || errors.Is(err, mstpderr.ErrNoProgram) {
-				d.missed.note(b, scope)
-			}
+			failure = errors.Join(failure, err)
 			d.log.Warn("cannot restore a retained setting", "bridge", name, "setting", step.What, "error", err)
 		} else if !step.Reaffirms {
 			d.log.Info("restored", "bridge", name, "setting", step.What)
+		}
+	}
+	for _, f := range d.features {
+		if f.Restored != nil {
+			f.Restored(b, scope, refusal, failure)
 		}
 	}
 }

@@ -6,16 +6,14 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/nudge"
+	"bridgemibd/internal/feature"
+	"bridgemibd/internal/support/nudge"
 )
 
 // A new bridge or port gets its settings once the network manager has left it
-// alone for settleTime, or after settleLimit at the latest. Any sooner, the
+// alone for feature.SettleTime, or after settleLimit at the latest. Any sooner, the
 // manager would overwrite them, or trip over them.
-const (
-	settleTime  = 2 * time.Second
-	settleLimit = 10 * time.Second
-)
+const settleLimit = 10 * time.Second
 
 // restorer decides when the retained settings of what has appeared are applied.
 type restorer struct {
@@ -40,14 +38,14 @@ func newRestorer(d *daemon) *restorer {
 	return &restorer{daemon: d, wake: make(chan struct{}, 1), waiting: map[restoreTarget]restoreTimes{}}
 }
 
-func (r *restorer) feature() feature {
+func (r *restorer) hooks() feature.Hooks {
 	start := func(context.Context) error {
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		r.watching = true
 		return nil
 	}
-	return feature{observe: r.observe, start: start, run: r.run}
+	return feature.Hooks{Observe: r.observe, Start: start, Run: r.run}
 }
 
 func (r *restorer) observe(before, after *bridge.Bridge) {
@@ -55,7 +53,7 @@ func (r *restorer) observe(before, after *bridge.Bridge) {
 	case after == nil || after.Settings == noSettings:
 		return
 	case before == nil || before.VLANAware != after.VLANAware:
-		r.schedule(after, after.Everything(), settleTime)
+		r.schedule(after, after.Everything(), feature.SettleTime)
 		return
 	case before.STP.Mode != after.STP.Mode:
 		scope := after.Everything()
@@ -69,7 +67,7 @@ func (r *restorer) observe(before, after *bridge.Bridge) {
 		switch old := before.PortByIfIndex(port.IfIndex); {
 		case old == port:
 		case old == nil || !old.Joined.Equal(port.Joined):
-			r.schedule(after, bridge.Scope{Ports: bridge.PortNames{port.Name: true}}, settleTime)
+			r.schedule(after, bridge.Scope{Ports: bridge.PortNames{port.Name: true}}, feature.SettleTime)
 		case !old.Equal(port.Membership) || old.Enabled != port.Enabled ||
 			old.STP.Priority != port.STP.Priority || old.STP.PathCost != port.STP.PathCost:
 			r.postpone(restoreTarget{bridge: after.Name, port: port.Name})
@@ -99,7 +97,7 @@ func (r *restorer) postpone(target restoreTarget) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if times, waits := r.waiting[target]; waits {
-		if times.due = time.Now().Add(settleTime); times.due.After(times.limit) {
+		if times.due = time.Now().Add(feature.SettleTime); times.due.After(times.limit) {
 			times.due = times.limit
 		}
 		r.waiting[target] = times

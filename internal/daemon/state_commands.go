@@ -9,25 +9,11 @@ import (
 	"slices"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/control"
 	"bridgemibd/persist"
 )
 
-// DiffRequest asks where the live state differs from the retained settings.
-type DiffRequest struct {
-	// Bridge limits the answer, unless it is empty.
-	Bridge string
-}
-
-// Difference is a retained setting that is not in effect.
-type Difference struct {
-	Bridge string `json:"bridge"`
-	// Change is what a reload would do, or why it can do nothing.
-	Change string `json:"change"`
-	// Absent is set for settings that wait for their bridge or port.
-	Absent bool `json:"absent"`
-}
-
-func (d *daemon) diff(ctx context.Context, request DiffRequest) ([]Difference, error) {
+func (d *daemon) diff(ctx context.Context, request control.DiffRequest) ([]control.Difference, error) {
 	if !d.writing.lock(ctx) {
 		return nil, ctx.Err()
 	}
@@ -40,7 +26,7 @@ func (d *daemon) diff(ctx context.Context, request DiffRequest) ([]Difference, e
 	if name := request.Bridge; name != "" && stored[name] == nil && d.views.get(name) == nil {
 		return nil, fmt.Errorf("there is no bridge %q, in the kernel or in the store", name)
 	}
-	var differences []Difference
+	var differences []control.Difference
 	for _, name := range slices.Sorted(maps.Keys(stored)) {
 		if (request.Bridge == "" || request.Bridge == name) && !stored[name].IsZero() {
 			differences = append(differences, d.diffBridge(name, stored[name])...)
@@ -49,41 +35,33 @@ func (d *daemon) diff(ctx context.Context, request DiffRequest) ([]Difference, e
 	return differences, nil
 }
 
-func (d *daemon) diffBridge(name string, stored *bridge.Settings) (differences []Difference) {
+func (d *daemon) diffBridge(name string, stored *bridge.Settings) (differences []control.Difference) {
 	b := d.current(name)
 	if b == nil {
-		return []Difference{{Bridge: name, Change: "the bridge is absent", Absent: true}}
+		return []control.Difference{{Bridge: name, Change: "the bridge is absent", Absent: true}}
 	}
 	b = b.WithSettings(stored)
 	steps, err := d.plan(b.Restore(b.Everything()))
 	for _, step := range steps {
 		if !step.Reaffirms {
-			differences = append(differences, Difference{Bridge: name, Change: step.What})
+			differences = append(differences, control.Difference{Bridge: name, Change: step.What})
 		}
 	}
 	if err != nil {
-		differences = append(differences, Difference{Bridge: name, Change: err.Error()})
+		differences = append(differences, control.Difference{Bridge: name, Change: err.Error()})
 	}
 	if !b.VLANAware && b.Settings.HasVLANs() {
-		differences = append(differences, Difference{Bridge: name, Change: "VLAN settings wait for vlan_filtering", Absent: true})
+		differences = append(differences, control.Difference{Bridge: name, Change: "VLAN settings wait for vlan_filtering", Absent: true})
 	}
 	for _, port := range slices.Sorted(maps.Keys(b.Settings.Ports)) {
 		if b.PortByName(port) == nil {
-			differences = append(differences, Difference{Bridge: name, Change: port + ": the port is absent", Absent: true})
+			differences = append(differences, control.Difference{Bridge: name, Change: port + ": the port is absent", Absent: true})
 		}
 	}
 	return differences
 }
 
-// ForgetRequest drops retained settings: a port's, a VLAN's, or with neither, all.
-type ForgetRequest struct {
-	// Bridge limits the request, unless it is empty.
-	Bridge string
-	Port   string
-	VLAN   bridge.VID
-}
-
-func (r ForgetRequest) applyTo(settings *bridge.Settings) *bridge.Settings {
+func forgetting(r control.ForgetRequest, settings *bridge.Settings) *bridge.Settings {
 	switch {
 	case r.Port != "":
 		return settings.WithoutPort(r.Port)
@@ -95,7 +73,7 @@ func (r ForgetRequest) applyTo(settings *bridge.Settings) *bridge.Settings {
 
 // forget leaves the kernel's bridge as it is. What the agent installed to
 // enforce a forgotten setting goes with it, since nothing would remove it later.
-func (d *daemon) forget(ctx context.Context, request ForgetRequest) error {
+func (d *daemon) forget(ctx context.Context, request control.ForgetRequest) error {
 	if !d.writing.lock(ctx) {
 		return ctx.Err()
 	}
@@ -110,7 +88,7 @@ func (d *daemon) forget(ctx context.Context, request ForgetRequest) error {
 		if request.Bridge != "" && request.Bridge != name {
 			continue
 		}
-		if less := request.applyTo(settings); !reflect.DeepEqual(less, settings) {
+		if less := forgetting(request, settings); !reflect.DeepEqual(less, settings) {
 			kept[name] = less
 			if b := d.current(name); b != nil {
 				share, err := d.plan(bridge.Change{Before: b, After: b.WithSettings(less)})
@@ -123,7 +101,7 @@ func (d *daemon) forget(ctx context.Context, request ForgetRequest) error {
 		}
 	}
 	if maps.Equal(kept, d.store.bridges) {
-		if request == (ForgetRequest{}) {
+		if request == (control.ForgetRequest{}) {
 			return nil
 		}
 		return errors.New(`nothing is retained for that; see "bridgemibd state show"`)

@@ -13,11 +13,9 @@ import (
 	"github.com/google/renameio/v2"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/feature"
 	"bridgemibd/persist"
 )
-
-// heldPatience lets a command, or a daemon that is stopping, finish with the store.
-const heldPatience = 3 * time.Second
 
 // store is the retained settings as the daemon has them. It is guarded by the write lock.
 type store struct {
@@ -34,12 +32,12 @@ type store struct {
 // openStore fails only if another process holds the store. Any other problem leaves reads working.
 func openStore(ctx context.Context, options Options) (*store, error) {
 	s := &store{dir: options.StateDir, readOnly: options.ReadOnly}
-	deadline := time.Now().Add(heldPatience)
+	deadline := time.Now().Add(feature.StopPatience)
 	for s.read(); errors.Is(s.problem, persist.ErrHeld); s.read() {
 		if time.Now().After(deadline) || ctx.Err() != nil {
 			return nil, fmt.Errorf("%w; stop the other bridgemibd, or give this one its own --state-dir", s.problem)
 		}
-		time.Sleep(heldPatience / 100)
+		time.Sleep(feature.StopPatience / 100)
 	}
 	return s, nil
 }

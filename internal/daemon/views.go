@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/feature"
 	"bridgemibd/persist"
 )
 
@@ -15,7 +16,7 @@ import (
 // knowledge, and publishes the result for readers, which take no lock.
 type views struct {
 	hideOwnAddresses bool
-	features         []feature
+	features         []feature.Hooks
 	setContexts      func([]string)
 	// contexts maps each context, "" among them, to its bridge. The map is replaced, never changed.
 	contexts atomic.Pointer[map[string]*view]
@@ -117,8 +118,8 @@ func (v *views) compose(view *view) transition {
 		after.Settings = noSettings
 	}
 	for _, f := range v.features {
-		if f.overlay != nil {
-			f.overlay(after)
+		if f.Overlay != nil {
+			f.Overlay(after)
 		}
 	}
 	after.Follow(before, time.Now())
@@ -129,8 +130,8 @@ func (v *views) compose(view *view) transition {
 func (v *views) announce(transitions ...transition) {
 	for _, t := range transitions {
 		for _, f := range v.features {
-			if f.observe != nil {
-				f.observe(t.before, t.after)
+			if f.Observe != nil {
+				f.Observe(t.before, t.after)
 			}
 		}
 	}

@@ -1,0 +1,55 @@
+package control
+
+import (
+	"bridgemibd/agentx"
+	"bridgemibd/bridge"
+)
+
+// Request is one command. Exactly one field is set.
+type Request struct {
+	Diff   *DiffRequest   `json:",omitzero"`
+	Forget *ForgetRequest `json:",omitzero"`
+	Walk   *WalkRequest   `json:",omitzero"`
+	Status bool           `json:",omitzero"`
+}
+
+// Response has the field that goes with the request.
+type Response struct {
+	Error       string        `json:",omitzero"`
+	Differences []Difference  `json:",omitzero"`
+	Walk        *WalkResponse `json:",omitzero"`
+	Status      *Status       `json:",omitzero"`
+}
+
+// DiffRequest asks where the live state differs from the retained settings.
+type DiffRequest struct {
+	// Bridge limits the answer, unless it is empty.
+	Bridge string
+}
+
+// Difference is a retained setting that is not in effect.
+type Difference struct {
+	Bridge string `json:"bridge"`
+	// Change is what a reload would do, or why it can do nothing.
+	Change string `json:"change"`
+	// Absent is set for settings that wait for their bridge or port.
+	Absent bool `json:"absent"`
+}
+
+// ForgetRequest drops retained settings: a port's, a VLAN's, or with neither, all.
+type ForgetRequest struct {
+	// Bridge limits the request, unless it is empty.
+	Bridge string
+	Port   string
+	VLAN   bridge.VID
+}
+
+// Status is how a running daemon stands with snmpd.
+type Status struct {
+	PID    int
+	AgentX string
+	// Registered are the subtrees that snmpd has accepted in the default context.
+	Registered []agentx.OID
+	// Bridge is served in the default context, unless it is empty.
+	Bridge string
+}

@@ -1,9 +1,0 @@
-package filtering
-
-import (
-	"testing"
-
-	"bridgemibd/internal/lab"
-)
-
-func TestMain(m *testing.M) { lab.MainWith(m, lab.PlainBridge) }

@@ -1,0 +1,81 @@
+// Package feature says what a holder of bridge state, other than the kernel's bridge and the store, is given
+// by the daemon, and what it may contribute. Each folder below is one such feature.
+package feature
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"bridgemibd/agentx"
+	"bridgemibd/bridge"
+)
+
+// Hooks are a feature's contributions. Any may be nil. Making them has no side effects, because the commands that only look make them too.
+type Hooks struct {
+	// Overlay adds to a bridge that is about to be published, after CopyPorts if it changes a port. Observe then sees it;
+	// before is nil for a new bridge and after for one that is gone. Both hold up publishing: they must be quick, and not Refresh or Write.
+	Overlay func(b *bridge.Bridge)
+	Observe func(before, after *bridge.Bridge)
+	// Plan returns the feature's share of a change, whose steps run after the kernel's. An error refuses a SET with inconsistentValue.
+	Plan func(bridge.Change) ([]bridge.Step, error)
+	// Restored hears of each restore, with the errors of its planning and of its steps.
+	Restored func(b *bridge.Bridge, scope bridge.Scope, refusal, failure error)
+	Diagnose func(context.Context, *bridge.Bridge) []Finding
+
+	// Look reads what Overlay needs, once, before anything is served or printed. It changes nothing.
+	Look func(context.Context)
+	// Start and Run are for the daemon only. Start comes before the first restore, and its error ends the daemon.
+	Start func(context.Context) error
+	Run   func(context.Context)
+}
+
+// Config is the command line's choices that bear on features.
+type Config struct {
+	StateDir            string
+	ReadOnly, NoRBridge bool
+	// TRILLSocket is where a TRILL engine connects. If empty, none can.
+	TRILLSocket string
+	// Mstpctl is mstpd's control program: a path, or a name to look up in PATH.
+	Mstpctl string
+	Logger  *slog.Logger
+}
+
+// Host is all that a feature sees of the daemon.
+type Host interface {
+	// Bridge returns a bridge as it is published, or nil, and Bridges all of them.
+	Bridge(name string) *bridge.Bridge
+	Bridges() []*bridge.Bridge
+	// Refresh publishes a bridge again, because what Overlay adds has changed.
+	Refresh(name string)
+	// Restore has retained settings applied soon.
+	Restore(*bridge.Bridge, bridge.Scope)
+	Notify(b *bridge.Bridge, name string, oid agentx.OID)
+	Kernel() Kernel
+	// Write runs work with no SET or restore under way, unless the context ends first.
+	Write(ctx context.Context, work func(Writer)) bool
+}
+
+// Writer is what a feature may do only within Write.
+type Writer interface {
+	// Current returns a bridge as the kernel has it at this instant, or nil.
+	Current(name string) *bridge.Bridge
+	// KnowsSettings is false until the store has been read.
+	KnowsSettings() bool
+	// Run lets readers see the steps' outcome as a whole. It goes on after one that fails, and logs done for the others.
+	Run(b *bridge.Bridge, steps []bridge.Step, done string) error
+}
+
+// Kernel plans changes to the kernel's bridge.
+type Kernel interface {
+	Plan(bridge.Change) []bridge.Step
+	PlanListeners(b *bridge.Bridge, listeners []bridge.Listener, add bool) []bridge.Step
+	PlanRouterMode(*bridge.Port, bridge.RouterMode) []bridge.Step
+}
+
+const (
+	// SettleTime is how long other software must have left something alone before it counts as configured.
+	SettleTime = 2 * time.Second
+	// StopPatience is how long a daemon that is stopping may wait for a SET to end, and so keep the store from the next.
+	StopPatience = 3 * time.Second
+)

@@ -1,0 +1,86 @@
+// Package priority puts priorities, traffic classes and protocol VLANs into effect
+// with the kernel's traffic control.
+//
+// Ingress filters give each frame its priority, and its VLAN if it is untagged;
+// a prio qdisc on the egress port then picks the queue. Both carry a mark, so
+// that the agent knows its own after a restart and touches nothing else.
+package priority
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+
+	"bridgemibd/bridge"
+	"bridgemibd/internal/feature"
+	"bridgemibd/internal/support/nudge"
+)
+
+// trafficControl also follows ports that leave, are renamed, or gain or lose
+// their PVID. A filter left behind would go on tagging the device's frames.
+type trafficControl struct {
+	host    feature.Host
+	log     *slog.Logger
+	control Control
+	wake    chan struct{}
+
+	mu       sync.Mutex // guards outdated
+	outdated map[int32]*bridge.Port
+}
+
+// New returns the feature's hooks.
+func New(host feature.Host, config feature.Config) []feature.Hooks {
+	t := &trafficControl{host: host, log: config.Logger, wake: make(chan struct{}, 1), outdated: map[int32]*bridge.Port{}}
+	f := feature.Hooks{
+		Overlay: func(b *bridge.Bridge) { b.Queues = &t.control },
+		Plan:    t.control.Plan,
+		Look:    func(context.Context) { t.control.Probe() },
+	}
+	if !config.ReadOnly {
+		f.Observe, f.Run = t.observe, t.run
+	}
+	return []feature.Hooks{f}
+}
+
+func (t *trafficControl) observe(before, after *bridge.Bridge) {
+	if before == nil {
+		return
+	}
+	for _, port := range Outdated(before, after) {
+		t.mu.Lock()
+		t.outdated[port.IfIndex] = port
+		t.mu.Unlock()
+		nudge.Send(t.wake)
+	}
+}
+
+func (t *trafficControl) run(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-t.wake:
+		}
+		t.mu.Lock()
+		outdated := t.outdated
+		t.outdated = map[int32]*bridge.Port{}
+		t.mu.Unlock()
+		for _, port := range outdated {
+			t.host.Write(ctx, func(feature.Writer) { t.mend(port) })
+		}
+	}
+}
+
+func (t *trafficControl) mend(port *bridge.Port) {
+	var home *bridge.Bridge
+	for _, b := range t.host.Bridges() {
+		if now := b.PortByIfIndex(port.IfIndex); now != nil {
+			home, port = b, now
+		}
+	}
+	steps, err := t.control.Mend(home, port)
+	if _, failure := bridge.Apply(steps); err != nil || failure != nil {
+		t.log.Warn("cannot update a port's traffic control", "port", port.Name, "error", errors.Join(err, failure))
+	}
+}

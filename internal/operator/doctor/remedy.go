@@ -1,0 +1,79 @@
+package doctor
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"bridgemibd/internal/operator/service"
+	"bridgemibd/internal/operator/snmpdconf"
+	"bridgemibd/internal/support/printable"
+)
+
+const (
+	restartSnmpd  = "systemctl restart snmpd"
+	restartDaemon = "systemctl restart bridgemibd"
+	reloadDaemon  = "systemctl reload bridgemibd"
+)
+
+func appendLines(path string, lines ...string) (commands []string) {
+	if text, _ := os.ReadFile(path); len(text) > 0 && text[len(text)-1] != '\n' {
+		commands = append(commands, "echo >> "+printable.Quote(path))
+	}
+	for _, line := range lines {
+		printer := "echo"
+		if strings.Contains(line, `\`) {
+			printer = `printf '%s\n'`
+		}
+		commands = append(commands, fmt.Sprintf("%s %s >> %s", printer, printable.Quote(line), printable.Quote(path)))
+	}
+	return commands
+}
+
+// edit keeps the numbers of all lines, so that remedies can be applied in any order.
+func edit(line snmpdconf.Line, script string) string {
+	return fmt.Sprintf("sed -i --follow-symlinks %s %s", printable.Quote(fmt.Sprint(line.Number, script)), printable.Quote(line.File))
+}
+
+func commentOut(line snmpdconf.Line) string { return edit(line, "s/^/#/") }
+
+// setDirective replaces the line that decides a setting of snmpd's, or else adds one.
+func (e *examination) setDirective(token, value string) []string {
+	text := token + " " + value
+	if line := e.config.Last(strings.ToLower(token)); line.File != "" {
+		return []string{edit(line, "c "+strings.ReplaceAll(text, `\`, `\\`)), restartSnmpd}
+	}
+	return append(appendLines(e.config.Main, text), restartSnmpd)
+}
+
+// addServiceFlag relies on the last of two equal flags winning.
+func (e *examination) addServiceFlag(flag string) []string {
+	if path := e.environment.Path; e.environment.Plain {
+		return []string{fmt.Sprintf(`sed -i --follow-symlinks '/^%s=/s/"$/ %s"/' %s`, service.Variable, flag, printable.Quote(path)), restartDaemon}
+	}
+	value := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", " ").Replace(strings.TrimSpace(e.environment.Value + " " + flag))
+	return append(appendLines(e.environment.Path, service.Variable+`="`+value+`"`), restartDaemon)
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+// unused returns name, or else the first of name-2, name-3 and so on that is not taken.
+func unused(name string, taken func(string) bool) string {
+	candidate := name
+	for number := 2; taken(candidate); number++ {
+		candidate = fmt.Sprint(name, "-", number)
+	}
+	return candidate
+}
+
+// ForgetSavedKey returns the commands after which snmpd takes a user's password from its configuration again.
+func ForgetSavedKey(user snmpdconf.StaleUser) []string {
+	return []string{
+		"systemctl stop snmpd", // it saves the key once more as it stops
+		fmt.Sprintf(`sed -i '/^usmUser .* "%s" /d' %s`, strings.ReplaceAll(user.Name, ".", `\.`), printable.Quote(user.SavedIn)),
+		"systemctl start snmpd",
+	}
+}

@@ -1,4 +1,0 @@
-.PHONY: docs
-
-docs: setup-go
-	go test ./internal/catalog -run TestTheObjectReferenceIsCurrent -update

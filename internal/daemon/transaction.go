@@ -47,7 +47,7 @@ func (t *transaction) test(snmpContext string) error {
 	if t.before = t.current(snmpContext); t.before == nil {
 		return mib.Refuse(agentx.NotWritable, "there is no bridge in this context")
 	}
-	t.request = newRequest(t.tree, t.before, t.varBinds)
+	t.judgeAfresh()
 	t.request.adoptLocalChanges(t.plan)
 	draft, err := t.request.edit()
 	if err != nil {
@@ -68,6 +68,27 @@ func (t *transaction) test(snmpContext string) error {
 	}
 	t.steps = t.thenSave(t.steps, t.store.with(t.before.Name, draft.After().Settings))
 	return nil
+}
+
+// judgeAfresh finds the write-backs. A cached value could make one of a SET that undoes a local change.
+func (t *transaction) judgeAfresh() {
+	t.request = newRequest(t.tree, t.before, t.varBinds)
+	var instances []agentx.OID
+	for _, i := range t.request.writeBacks() {
+		instances = append(instances, t.varBinds[i].Name)
+	}
+	if instances == nil {
+		return
+	}
+	for _, f := range t.features {
+		if f.Reread != nil {
+			f.Reread(t.before, instances)
+		}
+	}
+	if fresh := t.views.get(t.before.Name); fresh != nil && fresh.IfIndex == t.before.IfIndex {
+		t.before = fresh
+	}
+	t.request = newRequest(t.tree, t.before, t.varBinds)
 }
 
 // planSet is plan for a change that is also to be retained.

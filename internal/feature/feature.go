@@ -19,6 +19,8 @@ type Hooks struct {
 	Observe func(before, after *bridge.Bridge)
 	// Plan returns the feature's share of a change, whose steps run after the kernel's. An error refuses a SET with inconsistentValue.
 	Plan func(bridge.Change) ([]bridge.Step, error)
+	// Reread refreshes what the feature has only cached of some instances, before a SET is judged by their values.
+	Reread func(b *bridge.Bridge, instances []agentx.OID)
 	// Restored hears of each restore, with the errors of its planning and of its steps.
 	Restored func(b *bridge.Bridge, scope bridge.Scope, refusal, failure error)
 	Diagnose func(context.Context, *bridge.Bridge) []Finding

@@ -12,6 +12,7 @@ import (
 	"log/slog"
 	"sync"
 
+	"bridgemibd/agentx"
 	"bridgemibd/bridge"
 	"bridgemibd/internal/feature"
 	"bridgemibd/internal/support/nudge"
@@ -36,6 +37,11 @@ func New(host feature.Host, config feature.Config) []feature.Hooks {
 		Overlay: func(b *bridge.Bridge) { b.Queues = &t.control },
 		Plan:    t.control.Plan,
 		Look:    func(context.Context) { t.control.Probe() },
+	}
+	f.Reread = func(b *bridge.Bridge, _ []agentx.OID) {
+		for _, port := range b.Ports {
+			t.control.queues.Forget(port.IfIndex)
+		}
 	}
 	if !config.ReadOnly {
 		f.Observe, f.Run = t.observe, t.run

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"bridgemibd/agentx"
@@ -15,6 +16,8 @@ import (
 	"bridgemibd/internal/support/printable"
 	"bridgemibd/mib/dot1d"
 )
+
+var dot1dStp = dot1d.Module().ID.Sub(2)
 
 // New returns the feature's hooks.
 func New(host feature.Host, config feature.Config) []feature.Hooks {
@@ -39,13 +42,18 @@ func New(host feature.Host, config feature.Config) []feature.Hooks {
 		}
 		return nil
 	}
+	reread := func(b *bridge.Bridge, instances []agentx.OID) {
+		if b.STP.Rapid.Known && slices.ContainsFunc(instances, func(name agentx.OID) bool { return name.HasPrefix(dot1dStp) }) {
+			monitor.Look(context.Background())
+		}
+	}
 	missed := &missedRestores{host: host, scopes: map[string]bridge.Scope{}}
 	notifier := newTreeNotifier(func(b *bridge.Bridge, event treeEvent) {
 		host.Notify(b, treeNotifications[event].name, treeNotifications[event].oid)
 	})
 	return []feature.Hooks{
 		{Overlay: monitor.Overlay, Observe: monitor.Observe, Plan: monitor.Plan, Look: monitor.Look, Start: resume, Run: monitor.Run},
-		{Restored: missed.note, Observe: missed.makeUp, Diagnose: mstpctl(config.Mstpctl).diagnose},
+		{Reread: reread, Restored: missed.note, Observe: missed.makeUp, Diagnose: mstpctl(config.Mstpctl).diagnose},
 		{Observe: notifier.observe, Run: notifier.run},
 	}
 }

@@ -16,7 +16,7 @@ func TestWritingBackChangesNothing(t *testing.T) {
 		snmp.MustSet("dot1dStpPortPathCost.3=65535")
 		snmp.MustSet("dot1dStpPortPathCost32.1=2000")
 		for group := range slices.Chunk(rig.Writable(snmp.Client), 50) {
-			snmp.MustSet(group...)
+			snmp.Client.MustSet(group...)
 		}
 		n.Agent.Signal(syscall.SIGHUP)
 		n.Agent.AwaitLog("reloaded")
@@ -26,7 +26,7 @@ func TestWritingBackChangesNothing(t *testing.T) {
 		}
 
 		// A form has all three costs, of which one is changed.
-		snmp.MustSet("dot1dStpPortPathCost.1=2000", "dot1dStpPortPathCost32.1=300000", "dot1dStpPortAdminPathCost.1=0")
+		snmp.Client.MustSet("dot1dStpPortPathCost.1=2000", "dot1dStpPortPathCost32.1=300000", "dot1dStpPortAdminPathCost.1=0")
 		n.wantMstpd("swp1 admin-external-cost=300000")
 	})
 }

@@ -37,10 +37,10 @@ type vlanSummary struct {
 }
 
 // VLANs returns the VLANs that are in service, with or without ports.
-func (b *Bridge) VLANs() VLANSet { return b.vlans.current }
+func (b *Bridge) VLANs() VLANSet { return valueOr(b.vlans, vlanSummary{}).current }
 
 // StaticVLANs returns the VLANs that were configured, in service or not.
-func (b *Bridge) StaticVLANs() VLANSet { return b.vlans.static }
+func (b *Bridge) StaticVLANs() VLANSet { return valueOr(b.vlans, vlanSummary{}).static }
 
 // VLANDeletes counts the times that a VLAN has left VLANs.
 func (b *Bridge) VLANDeletes() uint32 { return b.vlans.deletes }

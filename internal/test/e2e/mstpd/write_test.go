@@ -66,7 +66,7 @@ func TestAFailedSetChangesNothing(t *testing.T) {
 		} {
 			snmp.WantRefused("inconsistentValue", 2, harmless, assignment)
 		}
-		snmp.WantRefused("inconsistentValue", 2, "dot1dStpPortPathCost32.1=5", "dot1dStpPortAdminPathCost.1=0")
+		snmp.WantRefused("inconsistentValue", 2, "dot1dStpPortPathCost32.1=5", "dot1dStpPortAdminPathCost.1=6")
 		snmp.WantRefused("wrongValue", 2, harmless, "dot1dStpVersion.0=1")
 		snmp.WantRefused("wrongValue", 2, harmless, "dot1dStpPortAdminPointToPoint.1=3")
 		snmp.WantRefused("noCreation", 2, harmless, "dot1dStpPortAdminEdgePort.9=true")

@@ -30,3 +30,33 @@ install_missing() {
   refresh_lists
   as_root "$(dirname "${BASH_SOURCE[0]}")/install-inert" "${missing[@]}" >&2
 }
+
+# use_suite SUITE DIR: makes apt-get and apt-cache see only another suite of Debian, with their state in DIR. Nothing is installed from it.
+use_suite() {
+  local mirror=http://deb.debian.org/debian
+  install_missing debian-archive-keyring
+  if grep -qx ID=debian /etc/os-release; then
+    refresh_lists
+    # shellcheck disable=SC2016 # apt expands it
+    mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' | grep -v security | sort -u | sed -n 1p)
+  fi
+  mkdir -p "$2"/{lists,cache/archives}/partial
+  : >"$2/status"
+  echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $1 main" >"$2/sources.list"
+  suite=(-o "Dir::Etc::SourceList=$2/sources.list" -o Dir::Etc::SourceParts=/nonexistent
+    -o "Dir::State::Lists=$2/lists" -o "Dir::State::status=$2/status" -o "Dir::Cache=$2/cache")
+  apt-get() { command apt-get "${suite[@]}" "$@"; }
+  apt-cache() { command apt-cache "${suite[@]}" "$@"; }
+  apt-get update -qq >&2
+}
+
+# unpack_packages DIR PACKAGE...: puts the packages' files in DIR, without installing them.
+unpack_packages() {
+  local dir=$1 deb
+  shift
+  mkdir -p "$dir"
+  (cd "$dir" && apt-get download -qq "$@" && for deb in ./*.deb; do dpkg-deb -x "$deb" . && rm "$deb"; done)
+}
+
+# dependencies PACKAGE PATTERN: those of its dependencies whose names match.
+dependencies() { LC_ALL=C apt-cache depends "$1" 2>/dev/null | awk -v pattern="$2" '$1 ~ /Depends:/ && $2 ~ pattern {print $2}'; }

@@ -51,6 +51,14 @@ func MainWith(m *testing.M, need Need) {
 	os.Exit(m.Run())
 }
 
+// MainOnOldest is Main on the oldest supported kernel, unless the user has chosen another.
+func MainOnOldest(m *testing.M) {
+	if os.Getenv(kernelVariable) == "" && os.Getenv(raceVariable) == "" {
+		exitOn(os.Setenv(kernelVariable, "uml-5.10"))
+	}
+	Main(m)
+}
+
 // Inside reports whether this is the program's second run, in the lab. Before Main, a TestMain can
 // compile things when it is false; the environment and all files outside /run and /dev carry over.
 func Inside() bool { return os.Getenv(binaryVariable) != "" }

@@ -2,7 +2,7 @@ version: "2"
 
 run:
   allow-parallel-runners: true
-  build-tags: [snmpinfo, manpages, recordstore]
+  build-tags: [newest, snmpinfo, manpages, recordstore]
 
 linters:
   default: standard # errcheck, govet, ineffassign, staticcheck, unused

@@ -53,6 +53,7 @@ type Bridge struct {
 	Registrations *Registrations
 
 	portPositions map[int32]int
+	offloaded     bool
 	vlans         *vlanSummary
 	// reclassified is set in a draft only: the ports whose handling of priorities or protocols it writes.
 	reclassified PortNames
@@ -72,6 +73,8 @@ type Port struct {
 	Joined time.Time
 	// Physical is set for hardware and for bonds, which stand for hardware.
 	Physical bool
+	// Offloaded is set if a switch chip forwards the port's frames, which then meet neither nftables nor tc.
+	Offloaded bool
 	// Enabled is the administrative state, and Carrier the link's.
 	Enabled, Carrier bool
 	// Learning, UnicastFlood and MulticastFlood are the kernel's port flags.
@@ -105,7 +108,11 @@ func (b *Bridge) SetPorts(ports []*Port) {
 	for position, port := range ports {
 		b.portPositions[port.IfIndex] = position
 	}
+	b.offloaded = slices.ContainsFunc(ports, func(p *Port) bool { return p.Offloaded })
 }
+
+// Offloaded reports whether any port is.
+func (b *Bridge) Offloaded() bool { return b.offloaded }
 
 // CopyPorts gives a copy of a published bridge ports of its own, which it may then change.
 func (b *Bridge) CopyPorts() {

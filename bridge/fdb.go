@@ -19,6 +19,8 @@ const (
 	Static
 	// Expiring was configured, and ages like a learned entry.
 	Expiring
+	// Locked was seen on a port that admits only authorised hosts, and may not send yet.
+	Locked
 )
 
 // Configured reports whether management made the entry.

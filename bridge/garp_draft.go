@@ -8,6 +8,7 @@ import (
 var (
 	errNoVLANsToRegister  = errors.New("GVRP needs a VLAN-aware bridge; set vlan_filtering 1 on it")
 	errNoGroupsToRegister = errors.New("GMRP needs nftables for the bridge family, which the kernel lacks or refuses")
+	errChipFloods         = errors.New("a switch chip floods the frames of GVRP and GMRP, which a bridge that runs them must not")
 	errProviderBridge     = errors.New("GVRP and GMRP are for 802.1Q bridges, and this one has vlan_protocol 802.1ad")
 )
 
@@ -18,6 +19,8 @@ func (b *Bridge) canRunGARP(app GARPApplication) error {
 	switch {
 	case b.readsProviderTags():
 		return errProviderBridge
+	case b.Offloaded():
+		return errChipFloods
 	case app == GVRP && !b.VLANAware:
 		return errNoVLANsToRegister
 	case app == GMRP && !b.HasGMRP():

@@ -96,6 +96,8 @@ func (b *Bridge) SeekStation(id DatabaseID, from MAC) (Station, bool) {
 		local.Origin = OriginSelf
 	} else if entry.Kind.Configured() {
 		local.Origin = OriginManagement
+	} else if entry.Kind == Locked {
+		local.Origin = OriginOther
 	}
 	if !isPublished || local.key() < published.key() || local.key() == published.key() && b.Confidence(local) > b.Confidence(published) {
 		return local, true

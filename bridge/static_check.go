@@ -13,7 +13,7 @@ func (d *Draft) CheckStatic(key StaticKey) error {
 	if entry.Lifetime == Removed {
 		return nil
 	}
-	if old, found := d.before.FDB.Get(key.VID, key.Address); found && old.Kind == Own {
+	if d.before.isOwn(key) {
 		return fmt.Errorf("%v is an address of the switch itself", key.Address)
 	}
 	entries := d.after.RuledEntries(key.VID, key.Address)
@@ -30,6 +30,14 @@ func (d *Draft) CheckStatic(key StaticKey) error {
 	return nil
 }
 
+// isOwn also looks in VLAN 0, where with fdb_local_vlan_0 the kernel keeps one entry for all VLANs.
+func (b *Bridge) isOwn(key StaticKey) bool {
+	return slices.ContainsFunc([]VID{key.VID, 0}, func(vid VID) bool {
+		entry, found := b.FDB.Get(vid, key.Address)
+		return found && entry.Kind == Own
+	})
+}
+
 func (d *Draft) checkPinned(entry StaticEntry) error {
 	port := d.after.PortByName(entry.Ports[0])
 	if port == nil {
@@ -37,6 +45,9 @@ func (d *Draft) checkPinned(entry StaticEntry) error {
 	}
 	if entry.VID != 0 && !port.Member.Has(entry.VID) {
 		return fmt.Errorf("%s is not in VLAN %d", port.Name, entry.VID)
+	}
+	if entry.Lifetime == UntilTimeout && port.Offloaded {
+		return fmt.Errorf("%s is a port of a switch chip, to which the kernel gives no entry that ages", port.Name)
 	}
 	if learns := port.STP.State == Learning || port.STP.State == Forwarding; entry.Lifetime == UntilTimeout && (!learns || !port.Enabled) {
 		return fmt.Errorf("%s is not forwarding, so it cannot hold an entry that ages", port.Name)

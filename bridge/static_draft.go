@@ -145,7 +145,7 @@ func (d *Draft) install(static StaticEntry) {
 		}
 		return
 	}
-	if change.Before != nil && change.Before.Kind == Own {
+	if d.before.isOwn(static.StaticKey) {
 		return
 	}
 	port := d.after.PortByName(static.Ports[0])

@@ -155,7 +155,7 @@ func (b *Bridge) carries(port *Port, vid VID) bool {
 }
 
 // FiltersByReceivePort reports whether static entries can depend on the receive port.
-func (b *Bridge) FiltersByReceivePort() bool { return !b.filters().Unsupported }
+func (b *Bridge) FiltersByReceivePort() bool { return !b.filters().Unsupported && !b.Offloaded() }
 
 // NeedsFilters reports whether anything may call for more than pinned entries.
 func (b *Bridge) NeedsFilters() bool {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
@@ -60,7 +61,7 @@ func (c *counters) fetchTransitions(ifIndex int32) (count uint64, err error) {
 // fetchVLANs returns the VLANs in order, as the kernel keeps them.
 func (c *counters) fetchVLANs(ifIndex int32) (vlans []vlanFrames, err error) {
 	var ranges []vlanRange
-	err = c.socket.execute(dumpVLANs(ifIndex, uint32Attribute(vlandbDumpFlags, vlandbDumpStats)), func(reply message) (err error) {
+	err = c.socket.executeVLANDump(ifIndex, []*nl.RtAttr{uint32Attribute(vlandbDumpFlags, vlandbDumpStats)}, func(reply message) (err error) {
 		_, ranges, err = decodeVLANs(reply.body, ranges[:0])
 		vlans = slices.Grow(vlans, len(ranges))
 		for _, r := range ranges {

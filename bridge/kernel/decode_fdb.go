@@ -11,15 +11,23 @@ type entryEvent struct {
 	bridge.Entry
 	master  int32
 	deleted bool
+	// offloaded is set if a chip has taken the entry.
+	offloaded bool
 }
 
 // decodeEntry reads a neighbour message. It reports false for all but a
 // bridge's own unicast entries: ARP, and the address lists of port devices.
 func decodeEntry(m message) (event entryEvent, relevant bool, err error) {
+	event, self, err := decodeAnyEntry(m)
+	return event, !self && event.master != 0 && event.Address.IsHost(), err
+}
+
+// decodeAnyEntry also reads what a device keeps for itself. The address is zero in a message that is neither.
+func decodeAnyEntry(m message) (event entryEvent, self bool, err error) {
 	var d decoder
 	head, rest := d.take(m.body, unix.SizeofNdMsg)
-	state, flags := d.uint16(head[8:]), head[10]
-	if head[0] != unix.AF_BRIDGE || flags&unix.NTF_SELF != 0 {
+	state, flags, locked := d.uint16(head[8:]), head[10], false
+	if head[0] != unix.AF_BRIDGE {
 		return event, false, d.err
 	}
 	for kind, value := range d.attributes(rest) {
@@ -30,9 +38,11 @@ func decodeEntry(m message) (event entryEvent, relevant bool, err error) {
 			event.master = d.int32(value)
 		case kind == unix.NDA_VLAN:
 			event.VID = bridge.VID(d.uint16(value))
+		case kind == neighbourExtendedFlags:
+			locked = d.uint32(value)&neighbourLocked != 0
 		}
 	}
-	event.deleted = m.kind == unix.RTM_DELNEIGH
+	event.deleted, event.offloaded = m.kind == unix.RTM_DELNEIGH, flags&unix.NTF_OFFLOADED != 0
 	event.IfIndex = d.int32(head[4:])
 	event.Sticky, event.External = flags&neighbourSticky != 0, flags&unix.NTF_EXT_LEARNED != 0
 	switch {
@@ -40,12 +50,17 @@ func decodeEntry(m message) (event entryEvent, relevant bool, err error) {
 		event.Kind = bridge.Own
 	case state&unix.NUD_NOARP != 0:
 		event.Kind = bridge.Static
+	case locked:
+		event.Kind = bridge.Locked
 	case event.External:
 		event.Kind = bridge.Learned
 	case event.Sticky: // learning never makes a sticky entry
 		event.Kind = bridge.Expiring
 	}
-	return event, d.err == nil && event.master != 0 && event.Address.IsHost() && event.VID <= bridge.MaxVID, d.err
+	if d.err != nil || event.VID > bridge.MaxVID {
+		return entryEvent{}, false, d.err
+	}
+	return event, flags&unix.NTF_SELF != 0, nil
 }
 
 // applyTo reports whether the event removed or moved an entry.

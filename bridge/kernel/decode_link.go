@@ -19,6 +19,8 @@ type link struct {
 	mtu             uint32
 	// whole is false for the scraps that wireless drivers send.
 	whole bool
+	// onChip is set for a device that has a switch ID.
+	onChip bool
 
 	bridge *bridgeInfo
 	port   *portInfo
@@ -63,6 +65,8 @@ func decodeLink(body []byte) (link, error) {
 			l.mtu, l.whole = d.uint32(value), true
 		case kind == unix.IFLA_MASTER:
 			l.master = d.int32(value)
+		case kind == unix.IFLA_PHYS_SWITCH_ID:
+			l.onChip = true
 		case kind == unix.IFLA_LINKINFO:
 			d.linkInfo(value, &l)
 		case kind == unix.IFLA_PROTINFO && l.family == unix.AF_BRIDGE:

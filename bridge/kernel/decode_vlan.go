@@ -108,3 +108,31 @@ func vlansOf(ranges []vlanRange) bridge.VLANSet {
 	}
 	return bridge.VLANsIn(bounds...)
 }
+
+// executeVLANDump is execute for dumpVLANs. From Linux 5.6 to 5.16 a dump of one device starts
+// again when it should end, which shows as a VLAN that is not above the previous message's first.
+func (s *socket) executeVLANDump(ifIndex int32, attributes []*nl.RtAttr, visit func(message) error) error {
+	var previous bridge.VID
+	return s.execute(dumpVLANs(ifIndex, attributes...), func(reply message) error {
+		first := firstVLAN(reply.body)
+		if ifIndex != 0 && first != 0 && first <= previous {
+			return errEnough
+		}
+		previous = max(previous, first)
+		return visit(reply)
+	})
+}
+
+// firstVLAN reads the start of the first entry of either kind, or gives 0.
+func firstVLAN(body []byte) bridge.VID {
+	var d decoder
+	_, rest := d.take(body, sizeofBridgeMsg)
+	for _, entry := range d.attributes(rest) {
+		for kind, value := range d.attributes(entry) {
+			if kind == vlandbEntryInfo && len(value) >= 2 { // or vlanOptionID, which lacks the flags
+				return bridge.VID(d.uint16(value[len(value)-2:]))
+			}
+		}
+	}
+	return 0
+}

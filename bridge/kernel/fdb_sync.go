@@ -1,8 +1,14 @@
 package kernel
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"maps"
 	"time"
+
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
 )
@@ -59,19 +65,22 @@ func (m *Mirror) keepEntriesWhole(ctx context.Context) {
 
 // dumpEntries runs one dump with the lock released, and merges it with the events of that time.
 func (m *Mirror) dumpEntries(ctx context.Context) (disturbed, fruitful bool) {
+	m.dumping.Lock()
+	defer m.dumping.Unlock()
 	m.mu.Lock()
-	replace := m.fdb.untrusted
+	replace, began := m.fdb.untrusted, time.Now()
+	requests, spared := m.planDump()
 	m.fdb = fdbSync{dumping: true}
 	m.mu.Unlock()
 
-	dumped := databases{}
-	err := m.dumps.execute(dumpEntries(), func(reply message) error {
-		event, relevant, err := decodeEntry(reply)
-		if relevant {
-			event.applyTo(dumped.of(event.master))
+	dumped := newDump()
+	var err error
+	for _, request := range requests {
+		if failure := m.dumps.execute(request, dumped.take); !errors.Is(failure, unix.ENODEV) {
+			err = cmp.Or(err, failure)
 		}
-		return err
-	})
+	}
+	cost := time.Since(began)
 
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -84,6 +93,12 @@ func (m *Mirror) dumpEntries(ctx context.Context) (disturbed, fruitful bool) {
 		}
 		return true, true
 	}
+	if replace && len(spared) > 0 {
+		m.carryOver(spared, dumped)
+	}
+	for _, event := range dumped.marked {
+		m.state.noteMark(event)
+	}
 	for _, event := range outcome.journal {
 		outcome.disturbed = event.applyTo(dumped.of(event.master)) || outcome.disturbed
 	}
@@ -94,25 +109,86 @@ func (m *Mirror) dumpEntries(ctx context.Context) (disturbed, fruitful bool) {
 			continue
 		}
 		fruitful = true
+		b.chip.rebuild(b.fdb)
 		m.state.touchFDB(b)
 	}
-	m.publishNow()
-	select {
-	case <-m.ready:
-	default:
+	first := !m.isReady()
+	if devices := m.state.bridgedChipPorts(); first && len(devices) > 0 {
+		for _, device := range devices {
+			m.state.putChipReading(device, dumped.own[device])
+		}
+		m.chips.finish(began, cost)
+	}
+	if m.publishNow(); first {
 		close(m.ready)
 	}
 	return outcome.disturbed, fruitful
 }
 
-// databases are forwarding databases by their bridge's ifIndex.
-type databases map[int32]*bridge.FDB
-
-func (d databases) of(ifIndex int32) *bridge.FDB {
-	if d[ifIndex] == nil {
-		d[ifIndex] = &bridge.FDB{}
+// planDump spares the chips after the first dump, without which static entries on their ports would be unknown.
+func (m *Mirror) planDump() (requests []*nl.NetlinkRequest, spared map[int32]int32) {
+	if len(m.state.chipPorts) == 0 || !m.isReady() {
+		return []*nl.NetlinkRequest{dumpEntries()}, nil
 	}
-	return d[ifIndex]
+	for ifIndex, b := range m.state.bridges {
+		requests = append(requests, dumpEntriesOf(ifIndex))
+		for port := range b.ports {
+			if _, onChip := m.state.chipPorts[port]; !onChip {
+				requests = append(requests, dumpEntriesOf(port))
+			}
+		}
+	}
+	return requests, maps.Clone(m.state.chipPorts)
+}
+
+// carryOver keeps the entries of ports that a dump has spared, until a reading of their chip can tell.
+func (m *Mirror) carryOver(spared map[int32]int32, into *dump) {
+	for ifIndex, b := range m.state.bridges {
+		for entry := range b.fdb.All() {
+			_, moved := into.of(ifIndex).Get(entry.VID, entry.Address)
+			if _, onChip := spared[entry.IfIndex]; onChip && !moved {
+				into.of(ifIndex).Put(entry)
+			}
+		}
+	}
+	for device := range spared {
+		m.unsureChipPorts[device] = true
+	}
+	m.chips.demand()
+}
+
+// dump is what the kernel has answered.
+type dump struct {
+	// databases are by their bridge's ifIndex, and own, the entries that a device keeps for itself, by the device's.
+	databases map[int32]*bridge.FDB
+	own       map[int32][]bridge.Entry
+	// marked has, for each port, one entry that a chip has taken.
+	marked map[int32]entryEvent
+}
+
+func newDump() *dump {
+	return &dump{map[int32]*bridge.FDB{}, map[int32][]bridge.Entry{}, map[int32]entryEvent{}}
+}
+
+func (d *dump) take(reply message) error {
+	event, self, err := decodeAnyEntry(reply)
+	switch {
+	case !event.Address.IsHost():
+	case self && event.Kind != bridge.Own: // permanent ones are the address filter that any network card has
+		d.own[event.IfIndex] = append(d.own[event.IfIndex], event.Entry)
+	case !self && event.master != 0:
+		if event.applyTo(d.of(event.master)); event.offloaded {
+			d.marked[event.IfIndex] = event
+		}
+	}
+	return err
+}
+
+func (d *dump) of(ifIndex int32) *bridge.FDB {
+	if d.databases[ifIndex] == nil {
+		d.databases[ifIndex] = &bridge.FDB{}
+	}
+	return d.databases[ifIndex]
 }
 
 func fillGaps(live, dumped *bridge.FDB) (filled bool) {

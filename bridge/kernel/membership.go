@@ -77,7 +77,7 @@ func (m mover) hasMultipleTrees() bool {
 
 func (m *Mirror) readOptions(level vlanoptions.Level, ifIndex int32) (vlanoptions.ByVLAN, error) {
 	options := vlanoptions.ByVLAN{}
-	err := m.commands.execute(dumpVLANs(ifIndex, level.DumpAttributes()...), func(reply message) error { return options.Decode(level, reply.body) })
+	err := m.commands.executeVLANDump(ifIndex, level.DumpAttributes(), func(reply message) error { return options.Decode(level, reply.body) })
 	if errors.Is(err, unix.EOPNOTSUPP) { // a kernel from before there were options
 		err = nil
 	}

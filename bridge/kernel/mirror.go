@@ -50,6 +50,9 @@ type Mirror struct {
 	workers sync.WaitGroup
 	// dumpWanted wakes the goroutine that dumps the forwarding databases.
 	dumpWanted chan struct{}
+	// dumping is held during each dump of a forwarding database, of which the journal can follow one.
+	dumping sync.Mutex
+	chips   *chipSchedule
 	// lastTick is when the mirror last got through its periodic work.
 	lastTick atomic.Pointer[time.Time]
 
@@ -63,6 +66,8 @@ type Mirror struct {
 	newBridges     []int32
 	routersChanged bool
 	fdb            fdbSync
+	// unsureChipPorts may have stale entries, since events were lost.
+	unsureChipPorts map[int32]bool
 }
 
 // Start returns once every bridge has been published. The mirror then runs until Close.
@@ -70,6 +75,7 @@ func Start(ctx context.Context, config Config) (_ *Mirror, err error) {
 	m := &Mirror{
 		config: config, counters: &counters{}, state: newState(config.Numbering, config.Logger),
 		dumpWanted: make(chan struct{}, 1), ready: make(chan struct{}), shelf: vlanoptions.NewShelf(config.StateDir, config.Logger),
+		chips: newChipSchedule(), unsureChipPorts: map[int32]bool{},
 	}
 	m.lastTick.Store(new(time.Now()))
 	running, stop := context.WithCancel(context.Background())
@@ -83,6 +89,7 @@ func Start(ctx context.Context, config Config) (_ *Mirror, err error) {
 	if m.events, err = subscribe(); err != nil {
 		return nil, err
 	}
+	m.state.noVLANEvents = !m.events.tellsOfVLANs
 	for _, s := range m.requestSockets() {
 		if *s, err = openSocket(); err != nil {
 			return nil, err
@@ -97,6 +104,7 @@ func Start(ctx context.Context, config Config) (_ *Mirror, err error) {
 	m.workers.Go(func() { m.keepEntriesWhole(running) })
 	select {
 	case <-m.ready:
+		m.workers.Go(func() { m.readChips(running) })
 		return m, nil
 	case <-ctx.Done():
 		return nil, ctx.Err()
@@ -142,11 +150,18 @@ func (m *Mirror) Stalled() time.Duration {
 	return max(0, time.Since(*m.lastTick.Load())-pollInterval)
 }
 
-func (m *Mirror) publish() {
+func (m *Mirror) isReady() bool {
 	select {
 	case <-m.ready:
-		m.publishNow()
+		return true
 	default:
+		return false
+	}
+}
+
+func (m *Mirror) publish() {
+	if m.isReady() {
+		m.publishNow()
 	}
 }
 

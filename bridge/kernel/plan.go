@@ -31,7 +31,7 @@ func (m *Mirror) Plan(change bridge.Change) []bridge.Step {
 	}
 	leaving, joining := m.planVLANs(change)
 	releasing, pinning := m.planEntriesAroundVLANs(change)
-	return slices.Concat(releasing, closing, leaving, tuning, m.planAgeing(change), m.planSTP(change), joining, pinning, opening)
+	return slices.Concat(releasing, closing, leaving, tuning, m.planAgeing(change), m.planSTP(change), joining, pinning, m.planConfirmation(change), opening)
 }
 
 func (m *Mirror) planAgeing(change bridge.Change) []bridge.Step {

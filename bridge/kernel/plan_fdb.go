@@ -14,7 +14,6 @@ import (
 
 func (m *Mirror) planEntries(change bridge.Change) []bridge.Step {
 	var steps []bridge.Step
-	master := change.After.IfIndex
 	for _, c := range change.Entries {
 		entry := cmp.Or(c.After, c.Before)
 		what := "remove"
@@ -27,23 +26,29 @@ func (m *Mirror) planEntries(change bridge.Change) []bridge.Step {
 		}
 		steps = append(steps, bridge.Step{
 			What: fmt.Sprintf("%s %s entry %v", what, kind, bridge.StaticKey{VID: entry.VID, Address: entry.Address}),
-			Do:   func() error { return m.replaceEntry(master, c.Before, c.After) },
+			Do:   func() error { return m.replaceEntry(change.After, c.Before, c.After) },
 			Undo: func() error {
-				err := m.replaceEntry(master, c.After, c.Before)
-				if err != nil && c.Before != nil && c.Before.Kind == bridge.Learned {
-					return m.replaceEntry(master, c.After, nil) // it will be learned again
+				if c.Before == nil || canBeWritten(change.Before, c.Before) {
+					if err := m.replaceEntry(change.After, c.After, c.Before); err == nil || c.Before == nil || c.Before.Kind != bridge.Learned {
+						return err
+					}
 				}
-				return err
+				return m.replaceEntry(change.After, cmp.Or(c.After, c.Before), nil) // it will be learned again
 			},
 		})
 	}
 	return steps
 }
 
-// sendEntry works around the kernel's two ways of writing an entry, the external and the plain one,
-// each of which leaves the other's flags as they are.
-func (m *Mirror) sendEntry(from, to *bridge.Entry) error {
-	if from != nil && (to == nil || from.External || to.External) {
+// canBeWritten is false for what a chip has learned, which it would then hold for good, and for a host that writing would authorise.
+func canBeWritten(b *bridge.Bridge, entry *bridge.Entry) bool {
+	return entry.Kind != bridge.Locked && (entry.Kind != bridge.Learned || !isOffloaded(b, entry))
+}
+
+// sendEntry removes the old entry first where the new one would inherit its flags: the kernel's external and
+// plain ways of writing leave each other's as they are, and neither clears the mark that a chip has taken it.
+func (m *Mirror) sendEntry(b *bridge.Bridge, from, to *bridge.Entry) error {
+	if from != nil && (to == nil || from.External || to.External || isOffloaded(b, from)) {
 		if err := m.commands.execute(entryRequest(unix.RTM_DELNEIGH, 0, *from), nil); err != nil && !errors.Is(err, unix.ENOENT) {
 			return err
 		}
@@ -61,14 +66,14 @@ func (m *Mirror) sendEntry(from, to *bridge.Entry) error {
 	return m.commands.execute(entryRequest(unix.RTM_NEWNEIGH, flags, *to), nil)
 }
 
-func (m *Mirror) replaceEntry(master int32, from, to *bridge.Entry) error {
-	if err := m.sendEntry(from, to); err != nil {
-		if from != nil && from.External {
-			_ = m.sendEntry(nil, from) // it may have been removed to make way
+func (m *Mirror) replaceEntry(b *bridge.Bridge, from, to *bridge.Entry) error {
+	if err := m.sendEntry(b, from, to); err != nil {
+		if from != nil && canBeWritten(b, from) {
+			_ = m.sendEntry(b, nil, from) // it may have been removed to make way
 		}
 		return err
 	}
-	event := entryEvent{Entry: *cmp.Or(to, from), master: master, deleted: to == nil}
+	event := entryEvent{Entry: *cmp.Or(to, from), master: b.IfIndex, deleted: to == nil}
 	// The entry's event could be lost in an overflow, and the dump that mends that comes too late for the next GET.
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -93,9 +98,5 @@ func entryRequest(kind, flags int, entry bridge.Entry) *nl.NetlinkRequest {
 	if entry.External {
 		head[10] |= unix.NTF_EXT_LEARNED
 	}
-	request := newRequest(kind, flags, head, nl.NewRtAttr(unix.NDA_LLADDR, entry.Address[:]))
-	if entry.VID != 0 {
-		request.AddData(nl.NewRtAttr(unix.NDA_VLAN, nl.Uint16Attr(uint16(entry.VID))))
-	}
-	return request
+	return newRequest(kind, flags, head, entryAttributes(entry)...)
 }

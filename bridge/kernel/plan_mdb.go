@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
@@ -103,4 +104,11 @@ func (m *Mirror) PlanRouterMode(port *bridge.Port, mode bridge.RouterMode) []bri
 	return bridge.Assign(port.Name+": mcast_router", port.RouterMode, mode, func(mode bridge.RouterMode) error {
 		return m.setPortAttribute(port.IfIndex, nl.NewRtAttr(unix.IFLA_BRPORT_MULTICAST_ROUTER, []byte{byte(mode)}))
 	})
+}
+
+// TakesLayer2Groups reports whether the multicast database takes groups that are not IP, as from Linux 5.11.
+// It asks to add one for a port that cannot exist, and an older kernel objects to the group first.
+func (m *Mirror) TakesLayer2Groups(b *bridge.Bridge) bool {
+	probe := bridge.Listener{Address: bridge.MAC{0x03, 0, 0, 0, 0, 1}, IfIndex: math.MaxInt32, Permanent: true}
+	return !errors.Is(m.commands.execute(listenerRequest(unix.RTM_NEWMDB, unix.NLM_F_CREATE, b.IfIndex, probe), nil), unix.EINVAL)
 }

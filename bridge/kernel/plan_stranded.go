@@ -49,16 +49,16 @@ func (m *Mirror) removeStranded(b *bridge.Bridge, entry bridge.Entry) bridge.Ste
 			if port.Member.Has(entry.VID) {
 				moved := entry
 				moved.Destination = bridge.Destination{IfIndex: port.IfIndex, Kind: bridge.Static}
-				if err := m.replaceEntry(b.IfIndex, nil, &moved); err != nil {
+				if err := m.replaceEntry(b, nil, &moved); err != nil {
 					return err
 				}
-				return m.replaceEntry(b.IfIndex, &moved, nil)
+				return m.replaceEntry(b, &moved, nil)
 			}
 		}
-		return m.visitVLAN(entry, func() error { return m.replaceEntry(b.IfIndex, &entry, nil) })
+		return m.visitVLAN(entry, func() error { return m.replaceEntry(b, &entry, nil) })
 	}
 	undo := func() error {
-		return m.visitVLAN(entry, func() error { return m.replaceEntry(b.IfIndex, nil, &entry) })
+		return m.visitVLAN(entry, func() error { return m.replaceEntry(b, nil, &entry) })
 	}
 	return bridge.Step{What: what, Do: do, Undo: undo}
 }

@@ -17,7 +17,7 @@ func (m *Mirror) relearn(b *bridge.Bridge, port *bridge.Port, vlans bridge.VLANS
 	}
 	count := 0
 	for entry := range b.FDB.All() {
-		if entry.IfIndex != port.IfIndex || !vlans.Has(entry.VID) || entry.Kind == bridge.Own || entry.Kind == bridge.Static {
+		if entry.IfIndex != port.IfIndex || !vlans.Has(entry.VID) || entry.Kind == bridge.Own || entry.Kind == bridge.Static || !canBeWritten(b, &entry) {
 			continue
 		}
 		if count++; count <= maxRelearned || entry.Kind == bridge.Expiring {

@@ -28,6 +28,11 @@ func (m *Mirror) reload() error {
 			m.state.removeLink(ifIndex)
 		}
 	}
+	for ifIndex := range m.state.chipPorts {
+		if !present[ifIndex] {
+			m.state.removeLink(ifIndex)
+		}
+	}
 	for ifIndex := range m.state.bridges {
 		if !present[ifIndex] {
 			m.state.removeLink(ifIndex)
@@ -54,7 +59,7 @@ func (m *Mirror) queryLinks(request *nl.NetlinkRequest) ([]link, error) {
 // reloadVLANs reads the VLANs of one device, or with 0 of all.
 func (m *Mirror) reloadVLANs(only int32) error {
 	found := map[int32][]vlanRange{}
-	err := m.queries.execute(dumpVLANs(only), func(reply message) error {
+	err := m.queries.executeVLANDump(only, nil, func(reply message) error {
 		ifIndex, ranges, err := decodeVLANs(reply.body, nil)
 		found[ifIndex] = append(found[ifIndex], ranges...)
 		return err

@@ -5,6 +5,8 @@ import (
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
+
+	"bridgemibd/bridge"
 )
 
 // header returns a fixed header. Every kind used here starts with the family
@@ -57,6 +59,25 @@ func dumpBridgeLinks() *nl.NetlinkRequest {
 
 func dumpEntries() *nl.NetlinkRequest {
 	return newRequest(unix.RTM_GETNEIGH, unix.NLM_F_DUMP, header(unix.SizeofNdMsg, unix.AF_BRIDGE, 0))
+}
+
+// dumpEntriesOf asks for one device's. A socket that is not strict takes the filter in a link's header.
+func dumpEntriesOf(ifIndex int32) *nl.NetlinkRequest {
+	return newRequest(unix.RTM_GETNEIGH, unix.NLM_F_DUMP, linkHeader(unix.AF_BRIDGE, ifIndex))
+}
+
+func getEntry(entry bridge.Entry) *nl.NetlinkRequest {
+	head := header(unix.SizeofNdMsg, unix.AF_BRIDGE, entry.IfIndex)
+	head[10] = unix.NTF_MASTER
+	return newRequest(unix.RTM_GETNEIGH, 0, head, entryAttributes(entry)...)
+}
+
+func entryAttributes(entry bridge.Entry) []*nl.RtAttr {
+	attributes := []*nl.RtAttr{nl.NewRtAttr(unix.NDA_LLADDR, entry.Address[:])}
+	if entry.VID != 0 {
+		attributes = append(attributes, nl.NewRtAttr(unix.NDA_VLAN, nl.Uint16Attr(uint16(entry.VID))))
+	}
+	return attributes
 }
 
 func dumpGroups() *nl.NetlinkRequest {

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"math"
 
 	"golang.org/x/sys/unix"
@@ -12,7 +13,7 @@ import (
 func (s *state) takeChanges(counters bridge.Counters) (changed []*bridge.Bridge, gone []string) {
 	for b := range s.dirty {
 		if b.link.bridge != nil {
-			b.published = b.snapshot(s.numbering, counters)
+			b.published = b.snapshot(s, counters)
 			changed = append(changed, b.published)
 		}
 	}
@@ -22,7 +23,7 @@ func (s *state) takeChanges(counters bridge.Counters) (changed []*bridge.Bridge,
 }
 
 // snapshot shares with the previous snapshot whatever has not changed since.
-func (b *bridgeState) snapshot(numbering Numbering, counters bridge.Counters) *bridge.Bridge {
+func (b *bridgeState) snapshot(s *state, counters bridge.Counters) *bridge.Bridge {
 	next := &bridge.Bridge{}
 	first := b.published == nil
 	if !first {
@@ -45,14 +46,16 @@ func (b *bridgeState) snapshot(numbering Numbering, counters bridge.Counters) *b
 		next.STP = b.spanningTree()
 		ports := make([]*bridge.Port, 0, len(b.ports))
 		for _, p := range b.ports {
-			if numbering != ByIfIndex || p.link.ifIndex <= math.MaxUint16 {
-				ports = append(ports, p.snapshot(numbering))
+			if s.numbering != ByIfIndex || p.link.ifIndex <= math.MaxUint16 {
+				port := p.snapshot(s.numbering)
+				port.Offloaded = s.isOffloaded(p)
+				ports = append(ports, port)
 			}
 		}
 		next.SetPorts(ports)
 	}
 	if first || b.fdbChanged {
-		next.FDB = b.fdb.Snapshot()
+		next.FDB = cmp.Or(b.chip.merged, b.fdb).Snapshot()
 	}
 	if first || b.mdbChanged {
 		next.Groups = b.groups.Snapshot()

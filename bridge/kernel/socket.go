@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
@@ -13,7 +14,15 @@ import (
 // every VLAN, which is more than the nl package's own sockets can receive.
 const receiveSize = 256 << 10
 
-var errDumpInterrupted = errors.New("the kernel's state changed during a dump")
+// exchangeLimit ends an exchange that never would. The longest real one, a dump of 400,000 addresses, takes seconds.
+const exchangeLimit = 5 * time.Minute
+
+var (
+	errDumpInterrupted = errors.New("the kernel's state changed during a dump")
+	errEndless         = errors.New("the kernel did not finish its answer in time")
+	// errEnough, from a visitor, abandons a dump with no error.
+	errEnough = errors.New("the rest of the dump is not wanted")
+)
 
 // socket is a route netlink socket.
 type socket struct {
@@ -23,17 +32,39 @@ type socket struct {
 }
 
 func openSocket() (*socket, error) {
+	fd, err := openDescriptor()
+	if err != nil {
+		return nil, err
+	}
+	return &socket{fd: fd, buffer: make([]byte, receiveSize)}, nil
+}
+
+func openDescriptor() (int, error) {
 	fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE)
 	if err != nil {
-		return nil, fmt.Errorf("opening a netlink socket: %w", err)
+		return -1, fmt.Errorf("opening a netlink socket: %w", err)
 	}
-	if err := unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK}); err != nil {
-		return nil, errors.Join(fmt.Errorf("binding a netlink socket: %w", err), unix.Close(fd))
+	// The kernel answers within the call that asks, so an answer that is not there soon is lost.
+	patience := unix.NsecToTimeval((10 * time.Second).Nanoseconds())
+	if err := errors.Join(
+		unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK}), unix.SetsockoptTimeval(fd, unix.SOL_SOCKET, unix.SO_RCVTIMEO, &patience),
+	); err != nil {
+		return -1, errors.Join(fmt.Errorf("binding a netlink socket: %w", err), unix.Close(fd))
 	}
 	// These only improve error messages, so an old kernel may refuse them.
 	_ = unix.SetsockoptInt(fd, unix.SOL_NETLINK, unix.NETLINK_EXT_ACK, 1)
 	_ = unix.SetsockoptInt(fd, unix.SOL_NETLINK, unix.NETLINK_CAP_ACK, 1)
-	return &socket{fd: fd, buffer: make([]byte, receiveSize)}, nil
+	return fd, nil
+}
+
+// abandon ends a dump in the only way there is. Until then the socket could start no other.
+func (s *socket) abandon() error {
+	fd, err := openDescriptor()
+	if err == nil {
+		_ = unix.Close(s.fd)
+		s.fd = fd
+	}
+	return err
 }
 
 func (s *socket) close() {
@@ -89,10 +120,13 @@ func (s *socket) execute(request *nl.NetlinkRequest, visit func(message) error) 
 	}
 	var d decoder
 	var failure error
-	for d.err == nil {
+	for deadline := time.Now().Add(exchangeLimit); d.err == nil; {
 		datagram, err := s.receive()
+		if errors.Is(err, unix.EAGAIN) || time.Now().After(deadline) {
+			err = errEndless
+		}
 		if err != nil {
-			return err
+			return errors.Join(err, s.abandon())
 		}
 		for reply := range d.messages(datagram) {
 			if reply.sequence != request.Seq {
@@ -107,12 +141,15 @@ func (s *socket) execute(request *nl.NetlinkRequest, visit func(message) error) 
 			if visit != nil && failure == nil {
 				failure = visit(reply)
 			}
+			if errors.Is(failure, errEnough) {
+				return s.abandon()
+			}
 			if visit != nil && !dump {
 				return failure
 			}
 		}
 	}
-	return d.err
+	return errors.Join(d.err, s.abandon())
 }
 
 // decodeOutcome returns the error in a closing message, with the kernel's explanation if it gave one.

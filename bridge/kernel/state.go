@@ -12,11 +12,14 @@ import (
 
 // state is the mirror's own, changeable picture of the kernel.
 type state struct {
-	numbering Numbering
-	log       *slog.Logger
+	numbering    Numbering
+	log          *slog.Logger
+	noVLANEvents bool
 
 	bridges map[int32]*bridgeState
 	ports   map[int32]*portState
+	// chipPorts has the master, or 0, of each device that has a switch ID.
+	chipPorts map[int32]int32
 	// dirty and gone are what the next publication has to tell.
 	dirty map[*bridgeState]bool
 	gone  []string
@@ -30,6 +33,7 @@ type bridgeState struct {
 	own     bridge.Membership
 	ports   map[int32]*portState
 	fdb     *bridge.FDB
+	chip    chipTable
 	groups  *bridge.Groups
 	routers []bridge.Router
 	// unsnooped are the VLANs in which snooping is turned off.
@@ -48,6 +52,8 @@ type portState struct {
 	joined     time.Time
 	membership bridge.Membership
 	lastPVID   bridge.VID
+	// marked is set once the kernel has marked one of its entries as offloaded.
+	marked bool
 	// transitions is counted here because a snapshot can span several.
 	transitions uint32
 }
@@ -56,6 +62,7 @@ func newState(numbering Numbering, log *slog.Logger) *state {
 	return &state{
 		numbering: numbering, log: log,
 		bridges: map[int32]*bridgeState{}, ports: map[int32]*portState{}, dirty: map[*bridgeState]bool{},
+		chipPorts: map[int32]int32{},
 	}
 }
 
@@ -74,6 +81,9 @@ func (s *state) touchMDB(b *bridgeState)   { b.mdbChanged, s.dirty[b] = true, tr
 
 // putLink takes in a device's description.
 func (s *state) putLink(l link, now time.Time) {
+	if l.whole {
+		s.noteChipPort(l.ifIndex, l.onChip, l.master)
+	}
 	switch {
 	case !l.whole:
 	case l.bridge != nil:
@@ -127,7 +137,8 @@ func sameDevice(a, b link) bool {
 	return a.name == b.name && a.address == b.address && a.mtu == b.mtu && a.flags&compared == b.flags&compared
 }
 
-// putBridgeLink takes in an AF_BRIDGE message, which has a device's whole list of VLANs.
+// putBridgeLink takes in an AF_BRIDGE message, which has a device's whole list of VLANs, or none:
+// one about CFM or MRP leaves it out. So a device's last VLAN is left to the event for that, where there is one.
 func (s *state) putBridgeLink(l link, now time.Time) {
 	if p := s.ports[l.ifIndex]; p != nil && l.port != nil && p.bridge.ifIndex == l.master {
 		device := p.link
@@ -136,7 +147,9 @@ func (s *state) putBridgeLink(l link, now time.Time) {
 	} else if l.master != l.ifIndex {
 		return
 	}
-	s.editMembership(l.ifIndex, func(bridge.Membership) bridge.Membership { return withVLANs(bridge.Membership{}, l.vlans) })
+	if len(l.vlans) > 0 || s.noVLANEvents {
+		s.editMembership(l.ifIndex, func(bridge.Membership) bridge.Membership { return withVLANs(bridge.Membership{}, l.vlans) })
+	}
 }
 
 // editMembership changes the VLANs of a port or of a bridge device.
@@ -158,11 +171,13 @@ func (s *state) removePort(ifIndex int32) {
 	if p := s.ports[ifIndex]; p != nil {
 		delete(s.ports, ifIndex)
 		delete(p.bridge.ports, ifIndex)
+		s.dropChipEntries(p.bridge, func(e chipEntry) bool { return e.port == ifIndex })
 		s.touchPorts(p.bridge)
 	}
 }
 
 func (s *state) removeLink(ifIndex int32) {
+	s.noteChipPort(ifIndex, false, 0)
 	s.removePort(ifIndex)
 	if b := s.bridges[ifIndex]; b != nil {
 		for port := range b.ports {
@@ -189,7 +204,10 @@ func (s *state) putEntry(event entryEvent) (displaced bool) {
 	}
 	b := s.bridgeAt(event.master)
 	s.touchFDB(b)
-	return event.applyTo(b.fdb)
+	s.noteMark(event)
+	displaced = event.applyTo(b.fdb)
+	b.chip.follow(b.fdb, event)
+	return displaced
 }
 
 func (s *state) putListeners(m multicast, deleted bool) {

@@ -17,6 +17,8 @@ const eventBufferSize = 8 << 20
 type eventSocket struct {
 	*socket
 	wakeFD int
+	// tellsOfVLANs is false before Linux 5.6, where only link messages do.
+	tellsOfVLANs bool
 }
 
 func subscribe() (*eventSocket, error) {
@@ -34,8 +36,7 @@ func subscribe() (*eventSocket, error) {
 		events.close()
 		return nil, fmt.Errorf("subscribing to netlink events: %w", err)
 	}
-	// Before Linux 5.6 this group is missing, and link messages tell of VLANs.
-	_ = unix.SetsockoptInt(s.fd, unix.SOL_NETLINK, unix.NETLINK_ADD_MEMBERSHIP, unix.RTNLGRP_BRVLAN)
+	events.tellsOfVLANs = unix.SetsockoptInt(s.fd, unix.SOL_NETLINK, unix.NETLINK_ADD_MEMBERSHIP, unix.RTNLGRP_BRVLAN) == nil
 	if unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, eventBufferSize) != nil {
 		// Without CAP_NET_ADMIN the buffer is smaller, which costs only more dumps.
 		_ = unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_RCVBUF, eventBufferSize)

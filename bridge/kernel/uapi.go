@@ -8,7 +8,9 @@ const (
 	optionVLANSnooping = 1 << 1 // BR_BOOLOPT_MCAST_VLAN_SNOOPING
 	optionMST          = 1 << 2 // BR_BOOLOPT_MST_ENABLE
 
-	neighbourSticky = 1 << 6 // NTF_STICKY
+	neighbourSticky        = 1 << 6 // NTF_STICKY
+	neighbourExtendedFlags = 15     // NDA_FLAGS_EXT
+	neighbourLocked        = 1 << 1 // NTF_EXT_LOCKED
 
 	sizeofBridgeMsg = 8  // struct br_vlan_msg and struct br_port_msg
 	sizeofStatsMsg  = 12 // struct if_stats_msg

@@ -6,16 +6,16 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/linux/vlanoptions"
 )
 
 // Numbers from if_bridge.h, for a bridge with mcast_vlan_snooping (Linux 5.15).
 const (
-	vlandbDumpGlobal    = 1 << 1 // BRIDGE_VLANDB_DUMPF_GLOBAL
-	vlandbGlobalOptions = 2      // BRIDGE_VLANDB_GLOBAL_OPTIONS
-	vlanOptionID        = 1      // BRIDGE_VLANDB_GOPTS_ID
-	vlanOptionRange     = 2      // BRIDGE_VLANDB_GOPTS_RANGE
-	vlanOptionSnooping  = 3      // BRIDGE_VLANDB_GOPTS_MCAST_SNOOPING
-	vlanOptionRouters   = 16     // BRIDGE_VLANDB_GOPTS_MCAST_ROUTER_PORTS
+	vlandbGlobalOptions = 2  // BRIDGE_VLANDB_GLOBAL_OPTIONS
+	vlanOptionID        = 1  // BRIDGE_VLANDB_GOPTS_ID
+	vlanOptionRange     = 2  // BRIDGE_VLANDB_GOPTS_RANGE
+	vlanOptionSnooping  = 3  // BRIDGE_VLANDB_GOPTS_MCAST_SNOOPING
+	vlanOptionRouters   = 16 // BRIDGE_VLANDB_GOPTS_MCAST_ROUTER_PORTS
 )
 
 // vlanSnooping is what a bridge that snoops per VLAN keeps with its VLANs, and not in the multicast database.
@@ -74,8 +74,7 @@ func (m *Mirror) reloadVLANSnooping() error {
 			continue
 		}
 		var found vlanSnooping
-		request := dumpVLANs(ifIndex, uint32Attribute(vlandbDumpFlags, vlandbDumpGlobal))
-		err := m.queries.execute(request, func(reply message) error { return found.decode(reply.body) })
+		err := m.queries.executeVLANDump(ifIndex, vlanoptions.OfBridge.DumpAttributes(), func(reply message) error { return found.decode(reply.body) })
 		if err != nil && !errors.Is(err, unix.ENODEV) {
 			return err
 		}

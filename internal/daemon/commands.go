@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/catalog"
 	"bridgemibd/internal/control"
 	"bridgemibd/internal/feature"
 	"bridgemibd/persist"
@@ -39,17 +40,31 @@ func (d *daemon) answer(ctx context.Context, request control.Request) (response 
 	case request.Status:
 		response.Status = d.status()
 	case request.Walk != nil:
-		if b := d.views.get(request.Walk.Bridge); b != nil {
-			response.Walk = request.Walk.Page(d.tree, b)
-		} else if name := cmp.Or(request.Walk.Bridge, d.options.Bridge); name != "" {
-			err = fmt.Errorf(`there is no bridge %q; see "ip link show type bridge"`, name)
-		} else {
-			err = errors.New(`there is no bridge to serve; see "bridgemibd doctor"`)
-		}
+		response.Walk, err = d.walk(ctx, *request.Walk)
 	default:
 		err = errors.New("the running bridgemibd does not know this command; restart it")
 	}
 	return response, err
+}
+
+// walkPatience is how long one request of a walk waits for a slow chip. The command then gets an empty page, and asks again.
+const walkPatience = 5 * time.Second
+
+func (d *daemon) walk(ctx context.Context, request control.WalkRequest) (*control.WalkResponse, error) {
+	if b := d.views.get(request.Bridge); b != nil && b.Offloaded() && catalog.HasHosts(request.Root, request.Root) {
+		patience, cancel := context.WithTimeout(ctx, walkPatience)
+		defer cancel()
+		if !d.mirror.AwaitHosts(patience) {
+			return &control.WalkResponse{Bridge: b.Name, More: true}, nil
+		}
+	}
+	if b := d.views.get(request.Bridge); b != nil {
+		return request.Page(d.tree, b), nil
+	}
+	if name := cmp.Or(request.Bridge, d.options.Bridge); name != "" {
+		return nil, fmt.Errorf(`there is no bridge %q; see "ip link show type bridge"`, name)
+	}
+	return nil, errors.New(`there is no bridge to serve; see "bridgemibd doctor"`)
 }
 
 func (d *daemon) status() *control.Status {
@@ -96,7 +111,7 @@ type Onlooker struct {
 	// StoreProblem is why it goes without the retained settings.
 	StoreProblem error
 	Close        func()
-	features     []feature.Hooks
+	daemon       *daemon
 }
 
 // Look reads the bridges and the store.
@@ -110,15 +125,15 @@ func Look(ctx context.Context, options Options) (*Onlooker, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Onlooker{host{d}, d.answer, settings.problem, d.mirror.Close, d.features}, nil
+	return &Onlooker{host{d}, d.answer, settings.problem, d.mirror.Close, d}, nil
 }
 
 // Diagnose returns what the features find of a bridge.
 func (o *Onlooker) Diagnose(ctx context.Context, b *bridge.Bridge) (findings []feature.Finding) {
-	for _, f := range o.features {
+	for _, f := range o.daemon.features {
 		if f.Diagnose != nil {
 			findings = append(findings, f.Diagnose(ctx, b)...)
 		}
 	}
-	return findings
+	return append(findings, o.daemon.diagnoseBypassed(b)...)
 }

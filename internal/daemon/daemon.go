@@ -26,11 +26,13 @@ type daemon struct {
 	features []feature.Hooks
 	// writing is held by whoever changes a bridge or the store.
 	writing writeLock
+	// warned holds the settings that warnOfBypassed has logged, by bridge. It is guarded by writing.
+	warned map[string][]string
 }
 
 // assemble builds the agent and reads the bridges. It changes nothing and serves nobody.
 func assemble(ctx context.Context, options Options, settings *store) (*daemon, error) {
-	d := &daemon{options: options, log: options.Logger, store: settings, writing: make(writeLock, 1)}
+	d := &daemon{options: options, log: options.Logger, store: settings, writing: make(writeLock, 1), warned: map[string][]string{}}
 	served := catalog.Options{NoRBridge: options.NoRBridge, Uptime: func(at time.Time) uint32 { return d.subagent.Uptime(at) }}
 	d.tree = catalog.NewTree(served)
 	config := agentx.Config{

@@ -10,6 +10,7 @@ import (
 	"bridgemibd/internal/feature"
 	"bridgemibd/internal/feature/filtering"
 	"bridgemibd/internal/feature/garp"
+	"bridgemibd/internal/feature/hardware"
 	"bridgemibd/internal/feature/priority"
 	"bridgemibd/internal/feature/spanningtree"
 	"bridgemibd/internal/feature/trill"
@@ -23,6 +24,7 @@ var features = []func(feature.Host, feature.Config) []feature.Hooks{
 	filtering.New,
 	priority.New,
 	trill.New,
+	hardware.New,
 }
 
 // host is the daemon as a feature.Host.

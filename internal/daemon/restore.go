@@ -41,6 +41,7 @@ func (d *daemon) restore(ctx context.Context, name string, scope bridge.Scope) {
 	if b == nil {
 		return
 	}
+	d.warnOfBypassed(b)
 	defer d.changing(b)()
 	steps, refusal := d.plan(b.Restore(scope))
 	if refusal != nil {

@@ -50,6 +50,9 @@ func (d *daemon) diffBridge(name string, stored *bridge.Settings) (differences [
 	if err != nil {
 		differences = append(differences, control.Difference{Bridge: name, Change: err.Error()})
 	}
+	for _, setting := range d.bypassed(b) {
+		differences = append(differences, control.Difference{Bridge: name, Change: setting + ": not enforced on a switch chip", Absent: true})
+	}
 	if !b.VLANAware && b.Settings.HasVLANs() {
 		differences = append(differences, control.Difference{Bridge: name, Change: "VLAN settings wait for vlan_filtering", Absent: true})
 	}

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -93,7 +94,7 @@ func (t *transaction) judgeAfresh() {
 
 // planSet is plan for a change that is also to be retained.
 func (t *transaction) planSet(change bridge.Change) ([]bridge.Step, error) {
-	if err := persist.CheckNames(change.After); err != nil {
+	if err := cmp.Or(persist.CheckNames(change.After), t.refuseBypassed(change)); err != nil {
 		return nil, err
 	}
 	return t.plan(change)

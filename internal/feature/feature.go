@@ -19,6 +19,9 @@ type Hooks struct {
 	Observe func(before, after *bridge.Bridge)
 	// Plan returns the feature's share of a change, whose steps run after the kernel's. An error refuses a SET with inconsistentValue.
 	Plan func(bridge.Change) ([]bridge.Step, error)
+	// Bypassed describes each of a bridge's settings, with its value, that the frames of a switch chip never meet.
+	// A SET that adds one is refused; one that is retained already is kept, with a warning.
+	Bypassed func(*bridge.Bridge) []string
 	// Reread refreshes what the feature has only cached of some instances, before a SET is judged by their values.
 	Reread func(b *bridge.Bridge, instances []agentx.OID)
 	// Restored hears of each restore, with the errors of its planning and of its steps.
@@ -73,6 +76,7 @@ type Kernel interface {
 	Plan(bridge.Change) []bridge.Step
 	PlanListeners(b *bridge.Bridge, listeners []bridge.Listener, add bool) []bridge.Step
 	PlanRouterMode(*bridge.Port, bridge.RouterMode) []bridge.Step
+	TakesLayer2Groups(*bridge.Bridge) bool
 }
 
 const (

@@ -1,6 +1,8 @@
 package pbridge
 
 import (
+	"slices"
+
 	"bridgemibd/bridge"
 	"bridgemibd/mib"
 	"bridgemibd/mib/internal/dot1"
@@ -25,7 +27,7 @@ var deviceCapabilities = mib.NewScalars(dot1dExtBase,
 		if b.HasGMRP() {
 			bits |= extendedFilteringServices
 		}
-		if b.HasTrafficClasses() {
+		if b.HasTrafficClasses() && (!b.Offloaded() || slices.ContainsFunc(b.Ports, func(p *bridge.Port) bool { return !p.Offloaded })) {
 			bits |= trafficClasses
 		}
 		if b.FiltersByReceivePort() {

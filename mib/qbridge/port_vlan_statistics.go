@@ -1,6 +1,8 @@
 package qbridge
 
 import (
+	"math"
+
 	"bridgemibd/agentx"
 	"bridgemibd/bridge"
 	"bridgemibd/mib"
@@ -43,7 +45,14 @@ func countedVLANs() dot1.Rows[dot1.PortVLAN] {
 		if !b.CountsVLANs {
 			return dot1.PortVLAN{}, false
 		}
-		return dot1.PortVLANs.Seek(b, from)
+		row, found := dot1.PortVLANs.Seek(b, from)
+		for found && row.Port.Offloaded { // the kernel counts only the frames that reach it
+			if row.Port.Number == math.MaxUint16 {
+				return row, false
+			}
+			row.Port, row.VID, found = b.SeekMembership(row.Port.Number+1, 1)
+		}
+		return row, found
 	}
 	return rows
 }

@@ -6,7 +6,10 @@ package filtering
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
+	"maps"
+	"slices"
 	"sync"
 	"time"
 
@@ -42,7 +45,7 @@ func New(host feature.Host, config feature.Config) []feature.Hooks {
 		failures: map[string]string{}, stale: map[string]bool{},
 	}
 	plan := func(change bridge.Change) ([]bridge.Step, error) { return f.enforcer.Plan(host.Kernel(), change) }
-	hooks := feature.Hooks{Overlay: f.enforcer.Overlay, Observe: f.observe, Plan: plan, Look: f.look}
+	hooks := feature.Hooks{Overlay: f.enforcer.Overlay, Observe: f.observe, Plan: plan, Bypassed: bypassed, Look: f.look}
 	if !config.ReadOnly {
 		hooks.Run = f.run
 	}
@@ -149,4 +152,30 @@ func (f *keeper) mend(ctx context.Context, name string, plan func(feature.Kernel
 		f.failures[name] = err.Error()
 		f.log.Warn("cannot put the filters into effect (retrying)", "bridge", name, "error", err)
 	}
+}
+
+// bypassed lists all that takes rules. Any port may join any VLAN, so one offloaded port counts for the whole bridge.
+func bypassed(b *bridge.Bridge) (settings []string) {
+	b = new(*b)
+	b.SetFilters(b.Filters)
+	for _, entries := range b.RuledAddresses() {
+		for _, e := range entries {
+			settings = append(settings, fmt.Sprintf("the static entry for %v (to %v, forbidden %v)", e.StaticKey, e.Ports, e.Forbidden))
+		}
+	}
+	for _, vid := range slices.Sorted(maps.Keys(b.Settings.Filter)) {
+		lists := b.Settings.Filter[vid]
+		for _, list := range []struct {
+			name  string
+			ports []string
+		}{
+			{"forward-all", lists.All.Ports}, {"forbidden forward-all", lists.All.Forbidden},
+			{"forward-unregistered", lists.Unregistered.Ports}, {"forbidden forward-unregistered", lists.Unregistered.Forbidden},
+		} {
+			if len(list.ports) > 0 {
+				settings = append(settings, fmt.Sprintf("the %s list %v of VLAN %d", list.name, list.ports, vid.Database()))
+			}
+		}
+	}
+	return settings
 }

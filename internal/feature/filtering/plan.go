@@ -41,6 +41,8 @@ func (g goal) elements() (count int) {
 	return count
 }
 
+func isLayer2(l bridge.Listener) bool { return !l.IP.IsValid() }
+
 func sameNotes(a, b *bridge.Filters) bool {
 	return sameClaims(a.Claims, b.Claims) && reflect.DeepEqual(a.Transient, b.Transient)
 }
@@ -63,6 +65,10 @@ func (e *Enforcer) Plan(kernel feature.Kernel, change bridge.Change) ([]bridge.S
 	}
 	if count := wanted.elements(); count > maxElements && count > old.elements() {
 		return nil, fmt.Errorf("the rules of %s would hold more than %d set elements; remove some static entries", after.Name, maxElements)
+	}
+	isNew := func(l bridge.Listener) bool { return isLayer2(l) && !old.Owns(l) }
+	if slices.ContainsFunc(wanted.added, isNew) && !kernel.TakesLayer2Groups(after) {
+		return nil, fmt.Errorf("this kernel takes no group that is not IP while %s snoops; use Linux 5.11 or later, or mcast_snooping 0", after.Name)
 	}
 	steps, err := e.planGoal(kernel, wanted, e.get(after.Name).table, &old.table)
 	// Forgetting a port can leave an entry that the kernel holds by itself.
@@ -120,6 +126,9 @@ func (e *Enforcer) Abandon(name string) error {
 // table in the kernel, or nil. undone is the table to go back to, or nil if there is no way back.
 func (e *Enforcer) planGoal(kernel feature.Kernel, g goal, known, undone *nft.Table) ([]bridge.Step, error) {
 	b := g.b
+	if slices.ContainsFunc(g.added, isLayer2) && !kernel.TakesLayer2Groups(b) {
+		g.added = slices.DeleteFunc(g.added, isLayer2) // such a kernel floods them, and the rules confine them
+	}
 	var demoting, promoting []bridge.Step
 	for _, port := range b.Ports {
 		if mode := g.routerMode(port); mode == bridge.RouterAlways {

@@ -63,7 +63,7 @@ func New(host feature.Host, config feature.Config) []feature.Hooks {
 		consumed: map[string]consumption{}, bridges: map[string]*garpBridge{}, due: map[string]garpWork{}, reports: map[string]garpReport{},
 	}
 	g.ledger.Store(&Ledger{})
-	f := feature.Hooks{Overlay: g.overlay, Plan: g.plan, Look: g.look}
+	f := feature.Hooks{Overlay: g.overlay, Plan: g.plan, Bypassed: bypassed, Look: g.look}
 	if !config.ReadOnly {
 		f.Observe, f.Start, f.Run = g.observe, g.start, g.run
 	}

@@ -1,6 +1,7 @@
 package garp
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -103,4 +104,23 @@ func (g *service) planConsumption(change bridge.Change) ([]bridge.Step, error) {
 		Do:   func() error { return g.consume(name, after) },
 		Undo: func() error { return g.consume(name, before) },
 	}}, nil
+}
+
+// bypassed lists all of GARP, since a chip floods its frames where these rules cannot consume them.
+func bypassed(b *bridge.Bridge) (settings []string) {
+	note := func(set bool, format string, args ...any) {
+		if set {
+			settings = append(settings, fmt.Sprintf(format, args...))
+		}
+	}
+	note(b.Settings.GARP.GVRP, "GVRP enabled")
+	note(b.Settings.GARP.GMRP, "GMRP enabled")
+	for _, port := range b.Ports {
+		for _, app := range bridge.GARPApplications() {
+			note(port.Offloaded && b.GARPControl(app, port).Disabled, "%v disabled on %s", app, port.Name)
+			note(port.Offloaded && b.GARPControl(app, port).Restricted, "%v restricted on %s", app, port.Name)
+		}
+		note(port.Offloaded && b.Settings.Ports[port.Name].GARP.Timers != bridge.GARPTimers{}, "GARP timers %v on %s", b.GARPTimers(port), port.Name)
+	}
+	return settings
 }

@@ -9,7 +9,10 @@ package priority
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
+	"maps"
+	"slices"
 	"sync"
 
 	"bridgemibd/agentx"
@@ -34,9 +37,10 @@ type trafficControl struct {
 func New(host feature.Host, config feature.Config) []feature.Hooks {
 	t := &trafficControl{host: host, log: config.Logger, wake: make(chan struct{}, 1), outdated: map[int32]*bridge.Port{}}
 	f := feature.Hooks{
-		Overlay: func(b *bridge.Bridge) { b.Queues = &t.control },
-		Plan:    t.control.Plan,
-		Look:    func(context.Context) { t.control.Probe() },
+		Overlay:  func(b *bridge.Bridge) { b.Queues = &t.control },
+		Plan:     t.control.Plan,
+		Bypassed: bypassed,
+		Look:     func(context.Context) { t.control.Probe() },
 	}
 	f.Reread = func(b *bridge.Bridge, _ []agentx.OID) {
 		for _, port := range b.Ports {
@@ -89,4 +93,34 @@ func (t *trafficControl) mend(port *bridge.Port) {
 	if _, failure := bridge.Apply(steps); err != nil || failure != nil {
 		t.log.Warn("cannot update a port's traffic control", "port", port.Name, "error", errors.Join(err, failure))
 	}
+}
+
+// bypassed includes the classes, whose qdisc some drivers take over, because the chip would still choose each frame's priority.
+func bypassed(b *bridge.Bridge) (settings []string) {
+	if b.Settings.Priority.ClassesDisabled {
+		settings = append(settings, "traffic classes disabled")
+	}
+	for _, port := range b.Ports {
+		if !port.Offloaded {
+			continue
+		}
+		retained := b.Settings.Ports[port.Name]
+		if priority := retained.Priority.Default; priority != 0 {
+			settings = append(settings, fmt.Sprintf("default priority %d on %s", priority, port.Name))
+		}
+		for received, priority := range retained.Priority.Regeneration() {
+			if int(priority) != received {
+				settings = append(settings, fmt.Sprintf("regenerating priority %d as %d on %s", received, priority, port.Name))
+			}
+		}
+		if classes := retained.Priority.Classes; classes != nil {
+			settings = append(settings, fmt.Sprintf("traffic classes %v on %s", classes, port.Name))
+		}
+		for _, group := range slices.Sorted(maps.Keys(retained.Protocols)) {
+			if vlan := retained.Protocols[group]; !vlan.NotInService {
+				settings = append(settings, fmt.Sprintf("VLAN %d for protocol group %d on %s", vlan.VID, group, port.Name))
+			}
+		}
+	}
+	return settings
 }

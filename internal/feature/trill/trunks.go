@@ -25,7 +25,7 @@ type trunkKeeper struct {
 
 func trunkHooks(host feature.Host, config feature.Config) feature.Hooks {
 	k := &trunkKeeper{host: host, log: config.Logger, wake: make(chan struct{}, 1)}
-	f := feature.Hooks{Look: func(context.Context) { k.readViews() }, Plan: k.planRules}
+	f := feature.Hooks{Look: func(context.Context) { k.readViews() }, Plan: k.planRules, Bypassed: bypassed}
 	if !config.ReadOnly {
 		f.Observe, f.Run = k.observe, k.run
 		f.Start = func(ctx context.Context) error {
@@ -121,4 +121,13 @@ func (k *trunkKeeper) reconcile(w feature.Writer) {
 	if err != nil {
 		k.log.Warn("cannot bring the rules of TRILL trunks up to date; reload to try again", "error", err)
 	}
+}
+
+func bypassed(b *bridge.Bridge) (settings []string) {
+	for _, ifIndex := range trill.Trunks(b) {
+		if port := b.PortByIfIndex(ifIndex); port.Offloaded {
+			settings = append(settings, "a TRILL trunk on "+port.Name)
+		}
+	}
+	return settings
 }

@@ -11,6 +11,7 @@ import (
 	"bridgemibd/internal/daemon"
 	"bridgemibd/internal/feature"
 	"bridgemibd/internal/linux/process"
+	"bridgemibd/internal/linux/release"
 	"bridgemibd/internal/operator/service"
 	"bridgemibd/internal/operator/snmpdconf"
 )
@@ -55,6 +56,9 @@ func Examine(ctx context.Context, options daemon.Options, environment service.En
 	e.checkAccess(agent.Bridges(), agent.Bridge(""))
 	e.checkPasswords()
 	e.checkServices()
+	if problem := release.Problem(); problem != "" {
+		e.report("kernel", feature.Warning, nil, "%s", problem)
+	}
 	e.checkBridges(ctx, agent)
 	e.checkStore(ctx)
 	return e.findings, ctx.Err()

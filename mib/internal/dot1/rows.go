@@ -82,15 +82,17 @@ func EntryPort(b *bridge.Bridge, entry bridge.Entry) bridge.PortNumber {
 
 // EntryStatus declares the status column of a forwarding table.
 func EntryStatus(subID uint32, name string) Field[bridge.Entry, int] {
-	const learned, self, mgmt = 3, 4, 5
-	labels := mib.Labels{1: "other", 2: "invalid", learned: "learned", self: "self", mgmt: "mgmt"}
+	const other, learned, self, mgmt = 1, 3, 4, 5
+	labels := mib.Labels{other: "other", 2: "invalid", learned: "learned", self: "self", mgmt: "mgmt"}
 	return mib.Enum(subID, name, labels, func(_ *bridge.Bridge, entry bridge.Entry) int {
 		switch {
 		case entry.Kind == bridge.Own:
 			return self
 		case entry.Kind.Configured():
 			return mgmt
+		case entry.Kind == bridge.Locked:
+			return other
 		}
 		return learned
-	})
+	}).Note("other(1) is a host that a locked port has not authorised.")
 }

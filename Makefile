@@ -16,7 +16,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unkn
 CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/bridgemibd
 
 .PHONY: build setup setup-go test test-unit test-e2e lint vet demo clean
-.PHONY: bench check-api check-store compatibility docs fuzz record-store soak test-kernels test-portable test-snmp-info
+.PHONY: bench check-api check-store compatibility docs fuzz record-store soak test-kernels test-newest test-portable test-snmp-info
 
 build: setup-go
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/bridgemibd ./cmd/bridgemibd
@@ -36,7 +36,7 @@ test-unit: setup
 	GOGC=400 CGO_ENABLED=1 go test -race -vet=off $(TESTFLAGS) $$($(call LAB_PACKAGES,!))
 
 # The longest start first, so that no core idles at the end.
-LONGEST := $(addprefix bridgemibd/internal/test/e2e/,write harm read garp rbridge mstpd)
+LONGEST := $(addprefix bridgemibd/internal/test/e2e/,mstpd write harm read garp rbridge hardware)
 
 test-e2e: setup
 	go test -vet=off -timeout 30m $(TESTFLAGS) $(LONGEST) $$($(call LAB_PACKAGES))
@@ -97,6 +97,7 @@ bench: setup
 	go test ./internal/test/bench -timeout 60m -benchtime 1x -bench Trunk
 	go test ./internal/test/e2e/read -run '^$$' -benchtime 100x -bench Visibility
 	go test -p 1 ./internal/test/e2e/stp ./internal/test/e2e/mstpd -run '^$$' -benchtime 15x -bench 'Notification|Idle'
+	go test ./internal/test/e2e/hardware -run '^$$' -benchtime 1x -bench SlowChip
 	go test ./internal/catalog -run '^$$' -benchtime 20000x -bench Lookups
 
 soak: setup
@@ -111,6 +112,10 @@ fuzz: setup-go
 test-kernels:
 	LAB_KERNEL=6.1 $(MAKE) test-e2e TESTFLAGS='-p 1'
 	LAB_KERNEL=6.12 $(MAKE) test-e2e TESTFLAGS='-p 1'
+
+# The kernel moves with Debian's backports, so this is no part of CI.
+test-newest: setup
+	LAB_KERNEL=newest go test -vet=off -p 1 -timeout 60m -tags newest $(addprefix ./internal/test/e2e/,newest read write harm)
 
 # The unit tests on a 32-bit machine and on a big-endian one, both emulated. The packaging tests run what they build.
 test-portable: setup

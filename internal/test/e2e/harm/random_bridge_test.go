@@ -89,7 +89,7 @@ func randomBridge(t *testing.T, d dice) *lab.Lab {
 	l.Run(commands...)
 	t.Cleanup(func() {
 		if t.Failed() {
-			t.Logf("built with: %q", commands)
+			t.Logf("built with %q, and now has %v", commands, l.FDB("br0"))
 		}
 	})
 	return l

@@ -7,7 +7,7 @@ import (
 	"bridgemibd/internal/test/lab"
 )
 
-func TestMain(m *testing.M) { lab.Main(m) }
+func TestMain(m *testing.M) { lab.MainOnOldest(m) }
 
 // newSwitch builds the switch that most tests use. Ports are numbered as named; no ifIndex equals
 // its port's number.

@@ -10,7 +10,7 @@ import (
 	"bridgemibd/internal/test/lab"
 )
 
-func TestMain(m *testing.M) { lab.Main(m) }
+func TestMain(m *testing.M) { lab.MainOnOldest(m) }
 
 // office is the switch that most tests use, before the agent starts. br0 itself is in VLAN 1 only.
 //

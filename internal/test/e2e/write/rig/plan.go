@@ -46,5 +46,12 @@ func Plan(t lab.T, l *lab.Lab, edit func(*bridge.Draft) error) []bridge.Step {
 		t.Fatalf("%v", err)
 	}
 	draft.Settle()
-	return mirror.Plan(draft.Change())
+	steps := mirror.Plan(draft.Change())
+	for i, step := range steps { // a step may open a socket
+		steps[i].Do = func() error { return l.TryDo(step.Do) }
+		if step.Undo != nil {
+			steps[i].Undo = func() error { return l.TryDo(step.Undo) }
+		}
+	}
+	return steps
 }

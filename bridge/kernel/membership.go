@@ -27,8 +27,14 @@ type mover struct {
 // move happens whole or not at all, though the kernel stops at the first VLAN that fails and keeps the ones before it.
 func (m mover) move(port *bridge.Port, from, to bridge.Membership) error {
 	leaving, joining := from.Member.Minus(to.Member), to.Member.Minus(from.Member)
+	// Ranges are far quicker on a trunk, and whole unless the PVID could begin one.
+	var ofPort []*nl.RtAttr
+	if next := from.PVID + 1; from.PVID != 0 && from.Member.Has(next) && from.Untagged.Has(next) == from.Untagged.Has(from.PVID) {
+		ofPort = vlanoptions.OfPort.DumpAttributes()
+	}
 	if err := errors.Join(
-		m.shelve(vlanoptions.OfPort, port.IfIndex, leaving), m.shelve(vlanoptions.OfBridge, m.master, leaving.Minus(m.held)),
+		m.shelve(vlanoptions.OfPort, port.IfIndex, leaving, ofPort),
+		m.shelve(vlanoptions.OfBridge, m.master, leaving.Minus(m.held), vlanoptions.OfBridge.DumpAttributes()),
 	); err != nil {
 		return err
 	}
@@ -47,11 +53,11 @@ func (m mover) move(port *bridge.Port, from, to bridge.Membership) error {
 	return err
 }
 
-func (m mover) shelve(level vlanoptions.Level, ifIndex int32, vlans bridge.VLANSet) error {
+func (m mover) shelve(level vlanoptions.Level, ifIndex int32, vlans bridge.VLANSet, asked []*nl.RtAttr) error {
 	if vlans.IsZero() {
 		return nil
 	}
-	options, err := m.readOptions(level, ifIndex)
+	options, err := m.readOptions(level, ifIndex, asked)
 	if err != nil {
 		return fmt.Errorf("reading the options of the VLANs: %w", err)
 	}
@@ -75,9 +81,9 @@ func (m mover) hasMultipleTrees() bool {
 	return b != nil && b.link.bridge != nil && b.link.bridge.multipleTrees
 }
 
-func (m *Mirror) readOptions(level vlanoptions.Level, ifIndex int32) (vlanoptions.ByVLAN, error) {
+func (m *Mirror) readOptions(level vlanoptions.Level, ifIndex int32, asked []*nl.RtAttr) (vlanoptions.ByVLAN, error) {
 	options := vlanoptions.ByVLAN{}
-	err := m.commands.executeVLANDump(ifIndex, level.DumpAttributes(), func(reply message) error { return options.Decode(level, reply.body) })
+	err := m.commands.executeVLANDump(ifIndex, asked, func(reply message) error { return options.Decode(level, reply.body) })
 	if errors.Is(err, unix.EOPNOTSUPP) { // a kernel from before there were options
 		err = nil
 	}

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/linux/vlanoptions"
 	"bridgemibd/internal/support/nudge"
 )
 
@@ -58,19 +59,7 @@ func (m *Mirror) queryLinks(request *nl.NetlinkRequest) ([]link, error) {
 
 // reloadVLANs reads the VLANs of one device, or with 0 of all.
 func (m *Mirror) reloadVLANs(only int32) error {
-	found := map[int32][]vlanRange{}
-	err := m.queries.executeVLANDump(only, nil, func(reply message) error {
-		ifIndex, ranges, err := decodeVLANs(reply.body, nil)
-		found[ifIndex] = append(found[ifIndex], ranges...)
-		return err
-	})
-	if errors.Is(err, unix.EOPNOTSUPP) { // an old kernel, or one with no VLAN filtering
-		var links []link
-		links, err = m.queryLinks(dumpBridgeLinks())
-		for _, l := range links {
-			found[l.ifIndex] = append(found[l.ifIndex], l.vlans...)
-		}
-	}
+	found, err := m.queryVLANs(only)
 	if err != nil && !errors.Is(err, unix.ENODEV) {
 		return err
 	}
@@ -90,6 +79,34 @@ func (m *Mirror) reloadVLANs(only int32) error {
 		replace(ifIndex)
 	}
 	return nil
+}
+
+// queryVLANs prefers the lists in link messages for all devices, since those are short and come in one dump.
+func (m *Mirror) queryVLANs(only int32) (map[int32][]vlanRange, error) {
+	if only == 0 {
+		if found, err := m.queryVLANLists(); !errors.Is(err, unix.EMSGSIZE) {
+			return found, err
+		}
+	}
+	found := map[int32][]vlanRange{}
+	err := m.queries.executeVLANDump(only, vlanoptions.OfPort.DumpAttributes(), func(reply message) error {
+		ifIndex, ranges, err := decodeVLANs(reply.body, nil)
+		found[ifIndex] = append(found[ifIndex], ranges...)
+		return err
+	})
+	if errors.Is(err, unix.EOPNOTSUPP) { // an old kernel, or one with no VLAN filtering
+		return m.queryVLANLists()
+	}
+	return found, err
+}
+
+func (m *Mirror) queryVLANLists() (map[int32][]vlanRange, error) {
+	found := map[int32][]vlanRange{}
+	links, err := m.queryLinks(dumpBridgeLinks())
+	for _, l := range links {
+		found[l.ifIndex] = append(found[l.ifIndex], l.vlans...)
+	}
+	return found, err
 }
 
 func (m *Mirror) reloadMulticast() error {

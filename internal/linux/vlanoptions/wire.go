@@ -20,17 +20,19 @@ const (
 	tunnelID       = 1 // BRIDGE_VLANDB_TINFO_ID
 	tunnelCommand  = 2 // BRIDGE_VLANDB_TINFO_CMD
 	dumpFlags      = 1 // BRIDGE_VLANDB_DUMP_FLAGS
+	dumpStats      = 1 << 0
 	dumpGlobal     = 1 << 1
 )
 
 var errMalformed = errors.New("malformed VLAN message")
 
-// DumpAttributes returns the attributes with which RTM_GETVLAN asks for a level.
+// DumpAttributes returns the attributes with which RTM_GETVLAN asks for a level. A port's VLANs come one by one, with
+// statistics: of a dump in ranges, the kernel leaves out those that follow a PVID without a gap and are like it.
 func (level Level) DumpAttributes() []*nl.RtAttr {
 	if level == OfBridge {
 		return []*nl.RtAttr{nl.NewRtAttr(dumpFlags, nl.Uint32Attr(dumpGlobal))}
 	}
-	return nil
+	return []*nl.RtAttr{nl.NewRtAttr(dumpFlags, nl.Uint32Attr(dumpStats))}
 }
 
 // Read returns one level's options of all devices, by ifIndex.

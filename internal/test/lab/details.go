@@ -7,19 +7,20 @@ import (
 )
 
 // running matches what changes by itself in iproute2's output.
-var running = regexp.MustCompile(`\w+_timer +[\d.]+|topology_change\w* \d|config_pending \d|refcnt \d+`)
+var running = regexp.MustCompile(`\w+_timer +[\d.]+|topology_change\w* \d|config_pending \d|refcnt \d+|[RT]X: \d+ bytes \d+ packets`)
 
 // Details returns all that iproute2 can tell of the namespace's links, VLANs, addresses, groups and queues, less timers.
 // Each line stands for itself, and they are sorted.
 func (ns *Namespace) Details() (lines []string) {
 	ns.t.Helper()
-	for _, tool := range [][2]string{
-		{"ip", "link show"},
-		{"bridge", "vlan show\nvlan tunnelshow\nvlan global show\nfdb show\nmdb show"},
-		{"tc", "qdisc show"},
+	for _, tool := range [][3]string{
+		{"ip", "-details", "link show"},
+		{"bridge", "-details -statistics", "vlan show"}, // without statistics the kernel leaves some VLANs out
+		{"bridge", "-details", "vlan tunnelshow\nvlan global show\nfdb show\nmdb show"},
+		{"tc", "-details", "qdisc show"},
 	} {
-		cmd := ns.Command(tool[0], "-details", "-batch", "-")
-		cmd.Stdin = strings.NewReader(tool[1] + "\n")
+		cmd := ns.Command(tool[0], strings.Fields(tool[1]+" -batch -")...)
+		cmd.Stdin = strings.NewReader(tool[2] + "\n")
 		result, err := ns.TryExec(cmd)
 		if err != nil || result.Code != 0 {
 			ns.t.Fatalf("%s: %v %s", tool[0], err, result.Stderr)

@@ -149,6 +149,19 @@ func TestASetThatIsReversedLosesNothing(t *testing.T) {
 	l.Host("p1").WantReach(lab.Frame{}, "")
 }
 
+// The kernel's dump of VLANs leaves out those that follow a PVID and are like it.
+func TestVLANsThatFollowAPVIDAreKnownWithTheirOptions(t *testing.T) {
+	l := evpn(t)
+	l.Run("bridge vlan add dev p2 vid 49 pvid", "bridge vlan set dev p2 vid 49 state blocking")
+	snmp := l.Start()
+	snmp.Want(pdu("Egress.50={1,2,3}")...)
+	snmp.MustSet(pdu("Egress.50={1}")...)
+	snmp.MustSet(pdu("Egress.50={1,2}")...)
+	l.Host("p1").WantReach(lab.Frame{}, "")
+	l.Run("bridge vlan set dev p2 vid 50 state forwarding")
+	l.Host("p1").WantReach(lab.Frame{}, "p2:50")
+}
+
 func TestOptionsThatARestoreTakesAwayReturnWithTheVLAN(t *testing.T) {
 	l := evpn(t)
 	before := l.Details()

@@ -49,6 +49,20 @@ func TestATrunkWithNoPVID(t *testing.T) {
 	snmp.Await("dot1qPortAcceptableFrameTypes.2=admitOnlyVlanTagged", "dot1qPvid.2=20")
 }
 
+// Such a list is too long for one link message.
+func TestATrunkWhoseVLANsFormNoRangeIsReadWhole(t *testing.T) {
+	t.Parallel()
+	l := lab.New(t)
+	l.AddBridge("br0", "vlan_filtering 1")
+	l.AddHosts("br0", "p1", "p2")
+	commands := []string{"bridge vlan add dev p2 vid 2 untagged", "bridge vlan add dev p1 vid 2-4094"}
+	for vid := 3; vid <= 4094; vid += 3 {
+		commands = append(commands, fmt.Sprintf("bridge vlan add dev p1 vid %d untagged", vid))
+	}
+	l.Run(commands...)
+	l.Start().Want("dot1qVlanStaticEgressPorts.2={1,2}", "dot1qVlanStaticUntaggedPorts.4092={1}", "dot1qVlanStaticEgressPorts.4094={1}")
+}
+
 func TestGetNextGivesTheTrueSuccessorOfAnyOID(t *testing.T) {
 	t.Parallel()
 	l := newSwitch(t)

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/linux/vlanoptions"
 	"bridgemibd/internal/support/recent"
 )
 
@@ -15,6 +15,7 @@ import (
 // It has a socket of its own, so that it never queues behind a dump.
 type counters struct {
 	socket      *socket
+	forwards    *forwardCounts
 	frames      recent.Values[bridge.Frames]
 	transitions recent.Values[uint64]
 	vlans       recent.Values[[]vlanFrames]
@@ -55,13 +56,22 @@ func (c *counters) fetchTransitions(ifIndex int32) (count uint64, err error) {
 		count, err = decodeForwardTransitions(reply.body)
 		return err
 	})
+	counted, isPort := c.forwards.update(ifIndex, func(counted uint64) uint64 {
+		if err != nil {
+			return counted
+		}
+		return count
+	})
+	if isPort {
+		return counted, nil
+	}
 	return count, err
 }
 
 // fetchVLANs returns the VLANs in order, as the kernel keeps them.
 func (c *counters) fetchVLANs(ifIndex int32) (vlans []vlanFrames, err error) {
 	var ranges []vlanRange
-	err = c.socket.executeVLANDump(ifIndex, []*nl.RtAttr{uint32Attribute(vlandbDumpFlags, vlandbDumpStats)}, func(reply message) (err error) {
+	err = c.socket.executeVLANDump(ifIndex, vlanoptions.OfPort.DumpAttributes(), func(reply message) (err error) {
 		_, ranges, err = decodeVLANs(reply.body, ranges[:0])
 		vlans = slices.Grow(vlans, len(ranges))
 		for _, r := range ranges {

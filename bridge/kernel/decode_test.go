@@ -80,6 +80,15 @@ func TestDriversOwnMessagesLeaveAPortAlone(t *testing.T) {
 	}
 }
 
+// Debian's kernels are built without CFM, whose events have an IFLA_AF_SPEC that lists no VLANs.
+func TestACFMEventTakesNoVLANAway(t *testing.T) {
+	const bridgeCFM = 5
+	event := bridgeLinkEvent(portNumber(), nested(bridgeCFM))
+	if p := bridgeAfter(t, trunkEvent(), event).Ports[0]; p.Member.String() != "1,10-20" || p.PVID != 1 {
+		t.Errorf("the port is in %v, with PVID %d", p.Member, p.PVID)
+	}
+}
+
 func TestEntryKinds(t *testing.T) {
 	host := bridge.MAC{2, 0, 0, 0, 0, 1}
 	for name, c := range map[string]struct {

@@ -77,6 +77,7 @@ func Start(ctx context.Context, config Config) (_ *Mirror, err error) {
 		dumpWanted: make(chan struct{}, 1), ready: make(chan struct{}), shelf: vlanoptions.NewShelf(config.StateDir, config.Logger),
 		chips: newChipSchedule(), unsureChipPorts: map[int32]bool{},
 	}
+	m.counters.forwards = m.state.forwards
 	m.lastTick.Store(new(time.Now()))
 	running, stop := context.WithCancel(context.Background())
 	m.stop = stop

@@ -20,6 +20,7 @@ type state struct {
 	ports   map[int32]*portState
 	// chipPorts has the master, or 0, of each device that has a switch ID.
 	chipPorts map[int32]int32
+	forwards  *forwardCounts
 	// dirty and gone are what the next publication has to tell.
 	dirty map[*bridgeState]bool
 	gone  []string
@@ -62,7 +63,7 @@ func newState(numbering Numbering, log *slog.Logger) *state {
 	return &state{
 		numbering: numbering, log: log,
 		bridges: map[int32]*bridgeState{}, ports: map[int32]*portState{}, dirty: map[*bridgeState]bool{},
-		chipPorts: map[int32]int32{},
+		chipPorts: map[int32]int32{}, forwards: newForwardCounts(),
 	}
 }
 
@@ -117,13 +118,16 @@ func (s *state) putPort(l link, now time.Time) {
 	if p == nil {
 		p = &portState{bridge: s.bridgeAt(l.master)}
 		s.ports[l.ifIndex], p.bridge.ports[l.ifIndex] = p, p
+		s.forwards.join(l.ifIndex)
 		if s.numbering == ByIfIndex && l.ifIndex > math.MaxUint16 {
 			s.log.Warn("port left out: a port number cannot exceed 65535; use --port-numbering kernel", "port", l.name, "ifindex", l.ifIndex)
 		}
 	} else if *p.link.port == *l.port && sameDevice(p.link, l) {
 		return
 	} else {
-		p.observeState(l.port.stp.State, now)
+		if p.observeState(l.port.stp.State, now) {
+			s.forwards.update(l.ifIndex, func(count uint64) uint64 { return count + 1 })
+		}
 	}
 	if p.link.name != l.name {
 		p.joined = now
@@ -170,6 +174,7 @@ func (s *state) editMembership(ifIndex int32, edit func(bridge.Membership) bridg
 func (s *state) removePort(ifIndex int32) {
 	if p := s.ports[ifIndex]; p != nil {
 		delete(s.ports, ifIndex)
+		s.forwards.leave(ifIndex)
 		delete(p.bridge.ports, ifIndex)
 		s.dropChipEntries(p.bridge, func(e chipEntry) bool { return e.port == ifIndex })
 		s.touchPorts(p.bridge)

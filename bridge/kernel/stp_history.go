@@ -61,17 +61,19 @@ func (h *stpHistory) countOwnChange(now time.Time) {
 }
 
 // observeState counts the step to a port's next state, if RFC 4188 calls that a topology change.
-func (p *portState) observeState(next bridge.PortState, now time.Time) {
+// It reports whether the port began to forward.
+func (p *portState) observeState(next bridge.PortState, now time.Time) bool {
 	info, history, state := p.bridge.link.bridge, &p.bridge.stp, p.link.port.stp.State
 	// Listening leads straight to forwarding only where an event was lost.
 	opened := next == bridge.Forwarding && (state == bridge.Learning || state == bridge.Listening)
 	blocked := next == bridge.Blocking && state == bridge.Forwarding
 	if info == nil || info.mode == bridge.STPOff || !opened && !blocked {
-		return
+		return false
 	}
 	p.transitions++
 	history.transitions++
 	if info.mode == bridge.STPKernel {
 		history.countOwnChange(now)
 	}
+	return opened
 }

@@ -16,8 +16,6 @@ const (
 	sizeofStatsMsg  = 12 // struct if_stats_msg
 	sizeofMDBEntry  = 28 // struct br_mdb_entry
 
-	vlandbDumpFlags  = 1 // BRIDGE_VLANDB_DUMP_FLAGS
-	vlandbDumpStats  = 1 // BRIDGE_VLANDB_DUMPF_STATS
 	vlandbEntry      = 1 // BRIDGE_VLANDB_ENTRY
 	vlandbEntryInfo  = 1 // BRIDGE_VLANDB_ENTRY_INFO
 	vlandbEntryRange = 2 // BRIDGE_VLANDB_ENTRY_RANGE

@@ -81,33 +81,3 @@ func TestATrunkCountsItsForwardTransitions(t *testing.T) {
 		l.Run("ip link set p1 down", "ip link set p1 up")
 	}
 }
-
-// p1 gets a maintenance end point that expects a peer, whose silence the kernel reports.
-func TestACFMEventTakesNoVLANAway(t *testing.T) {
-	const cfm, create, peerAdd, configure, enable, instance = 5, 1, 5, 4, 2, 1 // from if_bridge.h
-	l := newSwitch(t, "")
-	l.Run("bridge vlan add dev br0 vid 99 self", "bridge vlan add dev p1 vid 98")
-	snmp := l.Start()
-	events := l.Spawn("ip", "-oneline", "monitor", "link")
-	command := func(kind int, fill func(*nl.RtAttr)) {
-		spec := nl.NewRtAttr(unix.IFLA_AF_SPEC|unix.NLA_F_NESTED, nil)
-		inner := spec.AddRtAttr(cfm|unix.NLA_F_NESTED, nil).AddRtAttr(kind|unix.NLA_F_NESTED, nil)
-		inner.AddRtAttr(instance, nl.Uint32Attr(1))
-		fill(inner)
-		send(l, unix.RTM_SETLINK, unix.AF_BRIDGE, "p1", spec)
-	}
-	command(create, func(a *nl.RtAttr) {
-		a.AddRtAttr(2, nl.Uint32Attr(0)) // the port domain
-		a.AddRtAttr(3, nl.Uint32Attr(0)) // facing the link
-		a.AddRtAttr(4, nl.Uint32Attr(uint32(l.IfIndex("p1"))))
-	})
-	command(peerAdd, func(a *nl.RtAttr) { a.AddRtAttr(2, nl.Uint32Attr(7)) })
-	command(configure, func(a *nl.RtAttr) {
-		a.AddRtAttr(enable, nl.Uint32Attr(1))
-		a.AddRtAttr(3, nl.Uint32Attr(4)) // a message each second
-		a.AddRtAttr(4, make([]byte, 48))
-	})
-	events.AwaitLog("br0: <")
-	snmp.MustSet("dot1qVlanStaticName.1=synced") // a SET makes the agent catch up with the kernel
-	snmp.Want("dot1qVlanStaticRowStatus.99=active", "dot1qVlanStaticEgressPorts.98={1}")
-}

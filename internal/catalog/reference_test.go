@@ -33,6 +33,9 @@ Every object that bridgemibd declares. The source says where a value comes from:
 The VLAN tables exist only on a bridge with VLAN filtering. A bridge without it has the dot1q forwarding
 tables under database 1 (RFC 4363, 3.1.1). A mandatory counter that Linux does not keep reads 0, and an
 optional one is absent.
+
+The column "offloaded" says how an object behaves on the ports of a [switch chip](hardware.md). A SET that "acts" does so on the
+frames that the chip forwards. One that is "refused" can still restore the default. "Same" means as on any other port.
 `
 
 func access(object *mib.Object) string {
@@ -52,11 +55,12 @@ func reference() string {
 	page.WriteString(referenceIntroduction)
 	objects := catalog.NewTree(catalog.Options{}).Objects()
 	for _, module := range catalog.Modules(catalog.Options{}) {
-		fmt.Fprintf(&page, "\n## %s\n\n| object | OID below mib-2 | source | access | notes |\n|---|---|---|---|---|\n", module.Name)
+		fmt.Fprintf(&page, "\n## %s\n\n| object | OID below mib-2 | source | access | offloaded | notes |\n|---|---|---|---|---|---|\n", module.Name)
 		for _, object := range objects {
 			if object.Module == module.Name {
 				note := strings.NewReplacer("<", "&lt;", "|", `\|`).Replace(object.Note)
-				fmt.Fprintf(&page, "| %s | %v | %s | %s | %s |\n", object.Name, object.OID[6:], cmp.Or(object.Source, "kernel"), access(object), note)
+				fmt.Fprintf(&page, "| %s | %v | %s | %s | %s | %s |\n",
+					object.Name, object.OID[6:], cmp.Or(object.Source, "kernel"), access(object), onOffloadedPorts(object), note)
 			}
 		}
 	}

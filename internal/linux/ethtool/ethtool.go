@@ -88,7 +88,7 @@ func decode(reply []byte) (bridge.Frames, error) {
 	}
 	in, hasIn := counts[framesReceived]
 	out, hasOut := counts[framesSent]
-	if err == nil && !(hasIn && hasOut) {
+	if err == nil && (!hasIn || !hasOut) {
 		err = ErrNoCounts
 	}
 	return bridge.Frames{In: in, Out: out}, err

@@ -9,6 +9,8 @@ import (
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
+
+	"bridgemibd/internal/linux/exchange"
 )
 
 // From linux/unix_diag.h.
@@ -42,7 +44,7 @@ func peersOf(socket string) (map[string]bool, error) {
 	binary.NativeEndian.PutUint32(query[12:], showName|showPeer)
 	request := nl.NewNetlinkRequest(nl.SOCK_DIAG_BY_FAMILY, unix.NLM_F_DUMP)
 	request.AddRawData(query)
-	messages, err := request.Execute(unix.NETLINK_SOCK_DIAG, nl.SOCK_DIAG_BY_FAMILY)
+	messages, err := exchange.Execute(request, unix.NETLINK_SOCK_DIAG, nl.SOCK_DIAG_BY_FAMILY)
 	peers := map[string]bool{}
 	for _, message := range messages {
 		attributes, err := nl.ParseRouteAttrAsMap(message[min(len(message), diagMessageSize):])

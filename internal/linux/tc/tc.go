@@ -7,6 +7,8 @@ import (
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
+
+	"bridgemibd/internal/linux/exchange"
 )
 
 // Handles from the kernel's pkt_sched.h.
@@ -34,7 +36,7 @@ func Execute(kind, flags int, header nl.TcMsg, attributes ...*nl.RtAttr) ([]Obje
 	for _, attribute := range attributes {
 		request.AddData(attribute)
 	}
-	replies, err := request.Execute(unix.NETLINK_ROUTE, 0)
+	replies, err := exchange.Execute(request, unix.NETLINK_ROUTE, 0)
 	var objects []Object
 	for _, reply := range replies {
 		if len(reply) >= nl.SizeofTcMsg {

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/linux/exchange"
 )
 
 // Numbers from the kernel's if_bridge.h. The first two attributes are alike at both levels.
@@ -42,7 +43,7 @@ func Read(level Level) (map[int32]ByVLAN, error) {
 	for _, attribute := range level.DumpAttributes() {
 		request.AddData(attribute)
 	}
-	bodies, err := request.Execute(unix.NETLINK_ROUTE, 0)
+	bodies, err := exchange.Execute(request, unix.NETLINK_ROUTE, 0)
 	found := map[int32]ByVLAN{}
 	for _, body := range bodies {
 		if len(body) < sizeofVLANMsg {

@@ -46,6 +46,9 @@ func (d *Draft) checkPinned(entry StaticEntry) error {
 	if entry.VID != 0 && !port.Member.Has(entry.VID) {
 		return fmt.Errorf("%s is not in VLAN %d", port.Name, entry.VID)
 	}
+	if !port.Offloaded && d.after.Offloaded() {
+		return fmt.Errorf("%s is not a port of the switch chip, which would go on following the address", port.Name)
+	}
 	if entry.Lifetime == UntilTimeout && port.Offloaded {
 		return fmt.Errorf("%s is a port of a switch chip, to which the kernel gives no entry that ages", port.Name)
 	}

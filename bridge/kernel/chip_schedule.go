@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -32,9 +33,12 @@ type chipSchedule struct {
 	wake  chan struct{}
 
 	mu sync.Mutex // guards the rest
-	// began and cost are those of the last whole reading. Cost leaves the pauses out.
-	began time.Time
-	cost  time.Duration
+	// began, ended and cost are those of the last whole reading. Cost leaves the pauses out.
+	began, ended time.Time
+	cost         time.Duration
+	// running is when the reading in progress began, and demanded asks for one that has not begun.
+	running  time.Time
+	demanded bool
 	// asked is set from a request for a reading until its end, when done is closed. Requests wait until waitEnds.
 	asked    bool
 	done     chan struct{}
@@ -86,8 +90,9 @@ func (s *chipSchedule) request() (waited bool) {
 func (s *chipSchedule) await(ctx context.Context) bool {
 	s.request()
 	s.mu.Lock()
-	// While one reading follows another, each port is as old as one takes with its pauses, and the last began up to two ago.
-	done, current := s.done, time.Since(s.began) <= max(staleAge, 2*chipDutyCycle*s.cost)
+	// No table is fresher than while one reading follows another.
+	rested := cmp.Or(s.running, time.Now()).Sub(s.ended)
+	done, current := s.done, time.Since(s.began) <= staleAge || rested < chipDutyCycle*chipBurst
 	s.mu.Unlock()
 	if current {
 		return true
@@ -104,7 +109,7 @@ func (s *chipSchedule) await(ctx context.Context) bool {
 func (s *chipSchedule) demand() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.asked = true
+	s.demanded = true
 	nudge.Send(s.wake)
 }
 
@@ -112,8 +117,8 @@ func (s *chipSchedule) demand() {
 func (s *chipSchedule) nextReading() (at time.Time, due bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.asked || !s.slow() {
-		return at, s.asked
+	if wanted := s.asked || s.demanded; wanted || !s.slow() {
+		return at, wanted
 	}
 	// No request can wait for a slow chip, so it is read while a visit may go on, and ahead of the next.
 	earliest := time.Now()
@@ -132,12 +137,20 @@ func (s *chipSchedule) nextReading() (at time.Time, due bool) {
 	return at, due
 }
 
+func (s *chipSchedule) begin() time.Time {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.running, s.demanded = time.Now(), false
+	return s.running
+}
+
 // finish notes a whole reading.
 func (s *chipSchedule) finish(began time.Time, cost time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	close(s.done)
 	s.began, s.cost, s.asked, s.done = began, cost, false, make(chan struct{})
+	s.ended, s.running = time.Now(), time.Time{}
 	if left := refreshAge - time.Since(began); left > 0 && !s.slow() && !s.fresh.Swap(true) {
 		time.AfterFunc(left, func() { s.fresh.Store(false) })
 	}
@@ -160,7 +173,7 @@ func (s *chipSchedule) run(ctx context.Context, devices func() []int32, read fun
 			}
 			continue
 		}
-		began, cost := time.Now(), time.Duration(0)
+		began, cost := s.begin(), time.Duration(0)
 		for _, device := range devices() {
 			select {
 			case <-ctx.Done():

@@ -83,11 +83,26 @@ func TestAChipsTableIsAsFreshAsPromised(t *testing.T) {
 
 func TestAWalkWaitsForASlowChip(t *testing.T) {
 	onSimulatedChip(t, 100*time.Millisecond, func(t *testing.T, c *simulatedChip) {
-		if !c.await(t.Context()) {
-			t.Fatal("it gave up")
+		for _, pause := range []time.Duration{0, 0, 20 * time.Second, 40 * time.Second, 90 * time.Second} {
+			time.Sleep(pause)
+			if !c.await(t.Context()) {
+				t.Fatal("it gave up")
+			}
+			if age, _ := c.state(); age > 48*time.Second {
+				t.Errorf("after a pause of %v the table is %v old", pause, age)
+			}
 		}
-		if age, _ := c.state(); age > 48*time.Second {
-			t.Errorf("the table is %v old", age)
+	})
+}
+
+func TestADemandDuringAReadingGetsAnother(t *testing.T) {
+	onSimulatedChip(t, time.Millisecond, func(t *testing.T, c *simulatedChip) {
+		c.demand()
+		time.Sleep(10 * time.Millisecond)
+		c.demand()
+		time.Sleep(time.Second)
+		if _, locked := c.state(); locked != 2*48*time.Millisecond {
+			t.Errorf("the chip was read for %v", locked)
 		}
 	})
 }

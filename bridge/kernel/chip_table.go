@@ -44,7 +44,7 @@ func (t *chipTable) follow(software *bridge.FDB, event entryEvent) {
 		return
 	}
 	key := entryKey{event.VID, event.Address}
-	if !event.deleted && (event.IfIndex != t.entries[key].port || event.Kind != bridge.Learned) {
+	if event.Kind != bridge.Learned || !event.deleted && event.IfIndex != t.entries[key].port {
 		delete(t.entries, key)
 	}
 	t.resolve(software, key)

@@ -124,10 +124,8 @@ func (s *state) putPort(l link, now time.Time) {
 		}
 	} else if *p.link.port == *l.port && sameDevice(p.link, l) {
 		return
-	} else {
-		if p.observeState(l.port.stp.State, now) {
-			s.forwards.update(l.ifIndex, func(count uint64) uint64 { return count + 1 })
-		}
+	} else if p.observeState(l.port.stp.State, now) {
+		s.forwards.update(l.ifIndex, func(count uint64) uint64 { return count + 1 })
 	}
 	if p.link.name != l.name {
 		p.joined = now

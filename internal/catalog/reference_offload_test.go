@@ -10,7 +10,7 @@ import (
 
 // offloadNotes say how objects behave on the ports of a switch chip. The first match counts.
 var offloadNotes = []struct{ names, note string }{
-	{`dot1[dq]Static(Unicast)?(Address|ReceivePort|AllowedToGoTo|Status)`, "acts as a lasting pin to one port; else refused"},
+	{`dot1[dq]Static(Unicast)?(Address|ReceivePort|AllowedToGoTo|Status)`, "acts as a lasting pin to one port of the chip; else refused"},
 	{`dot1qStaticMulticast.*|dot1qForward(All|Unregistered)(Static|Forbidden)Ports|dot1[dq]G.rpStatus|dot1dTrafficClassesEnabled`, "refused on the whole bridge"},
 	{`dot1[dq]Port(G.rpStatus|Garp.*Time|Restricted.*|DefaultUserPriority|NumTrafficClasses)|dot1dRegenUserPriority|dot1dTrafficClass`, "refused"},
 	{`dot1vProtocolPort.*|rbridgeBasePortTrunkPort`, "refused"},
@@ -21,7 +21,7 @@ var offloadNotes = []struct{ names, note string }{
 	{`dot1[dq]TpFdb(Address|Port|Status)|dot1qFdbDynamicCount|rbridgeUniFdb.*`, "from the chip"},
 	{`dot1dTp(HC)?Port(In|Out)(Overflow)?Frames`, "from the chip, if the driver tells"},
 	{`dot1qTpVlanPort.*`, "absent"},
-	{`dot1d(Device|Port)Capabilities`, "without what is refused"},
+	{`dot1dDeviceCapabilities`, "without what is refused"},
 }
 
 // onOffloadedPorts returns "" for a writable object that nobody has thought about.

@@ -34,6 +34,8 @@ func (d *daemon) refuseBypassed(change bridge.Change) error {
 // warnOfBypassed logs each such setting once.
 func (d *daemon) warnOfBypassed(b *bridge.Bridge) {
 	settings := d.bypassed(b)
+	d.warnedMu.Lock()
+	defer d.warnedMu.Unlock()
 	for _, setting := range settings {
 		if !slices.Contains(d.warned[b.Name], setting) {
 			d.log.Warn("a retained setting is kept, but not enforced", "bridge", b.Name, "setting", setting, "reason", bypassReason)

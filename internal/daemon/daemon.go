@@ -26,8 +26,9 @@ type daemon struct {
 	features []feature.Hooks
 	// writing is held by whoever changes a bridge or the store.
 	writing writeLock
-	// warned holds the settings that warnOfBypassed has logged, by bridge. It is guarded by writing.
-	warned map[string][]string
+	// warned holds the settings that warnOfBypassed has logged, by bridge.
+	warnedMu sync.Mutex
+	warned   map[string][]string
 }
 
 // assemble builds the agent and reads the bridges. It changes nothing and serves nobody.

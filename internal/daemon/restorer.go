@@ -68,6 +68,8 @@ func (r *restorer) observe(before, after *bridge.Bridge) {
 		case old == port:
 		case old == nil || !old.Joined.Equal(port.Joined):
 			r.schedule(after, bridge.Scope{Ports: bridge.PortNames{port.Name: true}}, feature.SettleTime)
+		case port.Offloaded && !old.Offloaded:
+			r.daemon.warnOfBypassed(after)
 		case !old.Equal(port.Membership) || old.Enabled != port.Enabled ||
 			old.STP.Priority != port.STP.Priority || old.STP.PathCost != port.STP.PathCost:
 			r.postpone(restoreTarget{bridge: after.Name, port: port.Name})

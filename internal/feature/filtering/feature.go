@@ -163,6 +163,13 @@ func bypassed(b *bridge.Bridge) (settings []string) {
 			settings = append(settings, fmt.Sprintf("the static entry for %v (to %v, forbidden %v)", e.StaticKey, e.Ports, e.Forbidden))
 		}
 	}
+	for _, e := range b.Settings.Static {
+		if len(e.Ports) == 1 && len(b.RuledEntries(e.VID, e.Address)) == 0 {
+			if port := b.PortByName(e.Ports[0]); port != nil && !port.Offloaded {
+				settings = append(settings, fmt.Sprintf("the static entry for %v on %s", e.StaticKey, port.Name))
+			}
+		}
+	}
 	for _, vid := range slices.Sorted(maps.Keys(b.Settings.Filter)) {
 		lists := b.Settings.Filter[vid]
 		for _, list := range []struct {
@@ -172,8 +179,8 @@ func bypassed(b *bridge.Bridge) (settings []string) {
 			{"forward-all", lists.All.Ports}, {"forbidden forward-all", lists.All.Forbidden},
 			{"forward-unregistered", lists.Unregistered.Ports}, {"forbidden forward-unregistered", lists.Unregistered.Forbidden},
 		} {
-			if len(list.ports) > 0 {
-				settings = append(settings, fmt.Sprintf("the %s list %v of VLAN %d", list.name, list.ports, vid.Database()))
+			for _, port := range list.ports {
+				settings = append(settings, fmt.Sprintf("%s in the %s list of VLAN %d", port, list.name, vid.Database()))
 			}
 		}
 	}

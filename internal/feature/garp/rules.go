@@ -120,7 +120,11 @@ func bypassed(b *bridge.Bridge) (settings []string) {
 			note(port.Offloaded && b.GARPControl(app, port).Disabled, "%v disabled on %s", app, port.Name)
 			note(port.Offloaded && b.GARPControl(app, port).Restricted, "%v restricted on %s", app, port.Name)
 		}
-		note(port.Offloaded && b.Settings.Ports[port.Name].GARP.Timers != bridge.GARPTimers{}, "GARP timers %v on %s", b.GARPTimers(port), port.Name)
+		if timers := b.Settings.Ports[port.Name].GARP.Timers; port.Offloaded {
+			note(timers.Join != 0, "a GARP join time of %v on %s", timers.Join, port.Name)
+			note(timers.Leave != 0, "a GARP leave time of %v on %s", timers.Leave, port.Name)
+			note(timers.LeaveAll != 0, "a GARP leave-all time of %v on %s", timers.LeaveAll, port.Name)
+		}
 	}
 	return settings
 }

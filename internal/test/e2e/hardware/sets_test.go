@@ -56,9 +56,9 @@ func (s chipSwitch) takesBackWhatTheChipRefuses(t *testing.T) {
 	}
 }
 
-// bypassed has a SET of each object that the reference says is refused on a chip.
+// bypassed has a SET of each kind that is refused on a chip.
 var bypassed = []string{
-	pin + station + ".0={}", pin + station + ".0={1,2}", pin + station + ".2={1}",
+	pin + station + ".0={}", pin + station + ".0={1,2}", pin + station + ".2={1}", pin + station + ".0={5}",
 	pin + station + ".0={1} dot1qStaticUnicastStatus.1." + station + ".0=deleteOnTimeout",
 	"dot1qStaticMulticastStaticEgressPorts.1.01:00:5e:01:02:03.0={1}", "dot1qStaticMulticastForbiddenEgressPorts.1.01:00:5e:01:02:03.0={1}",
 	"dot1qStaticMulticastStatus.1.01:02:03:04:05:06.0=permanent",
@@ -92,14 +92,15 @@ func (s chipSwitch) refusesWhatTheChipBypasses(t *testing.T) {
 }
 
 func (s chipSwitch) keepsWhatItCannotEnforce(t *testing.T) {
-	rig.WriteStore(s.Lab, `{"version": 1, "bridges": {"br0": {"garp": {"gvrp": true}, "ports": {"swp2": {"garp": {"gmrp": {"disabled": true}}}}}}}`)
+	rig.WriteStore(s.Lab, `{"version": 1, "bridges": {"br0": {"garp": {"gvrp": true}, "ports": {"swp2": {"garp": {"gmrp": {"disabled": true},
+		"timers": {"joinCentiseconds": 25, "leaveAllCentiseconds": 1100}}}}}}}`)
 	s.Agent.Signal(syscall.SIGHUP)
 	s.Agent.AwaitLog("level=WARN", "not enforced", "GMRP disabled on swp2")
 	s.snmp.MustSet(pdu("Name.1=kept")...)
 	if store := rig.ReadStore(s.Lab); !strings.Contains(store, `"gvrp": true`) || !strings.Contains(store, `"disabled": true`) {
 		t.Errorf("the store became:\n%s", store)
 	}
-	s.snmp.MustSet("dot1dPortGmrpStatus.2=enabled")
+	s.snmp.MustSet("dot1dPortGmrpStatus.2=enabled", "dot1dPortGarpJoinTime.2=20")
 
 	counters := "counts the frames that its switch chip forwards"
 	if s.tells {

@@ -40,7 +40,7 @@ func TestWritingBackChangesNothing(t *testing.T) {
 
 		// The same holds with retained settings, and beside a field that does change.
 		for range 8 {
-			snmp.Set(randomSet(d)...)
+			_ = snmp.Set(randomSet(d)...)
 		}
 		snmp.MustSet(pdu("Row.99=createAndGo dot1dStpPortEnable.4=disabled")...)
 		l.AwaitSysfs("p4/operstate", "down")

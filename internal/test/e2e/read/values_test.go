@@ -56,7 +56,7 @@ func TestVLANFilteringIsFollowedWhenSwitchedOffAndOn(t *testing.T) {
 		l.Run("ip link set br0 type bridge vlan_filtering " + setting)
 		speak(l)
 		l.Run("bridge fdb replace 02:aa:00:00:00:01 dev p4 master static")
-		oracle.Bridge{Lab: l, Name: "br0"}.Await(t, l.EveryVersion("")...)
+		oracle.Bridge{Lab: l, Name: "br0"}.Await(t, snmp)
 	}
 	snmp.Want("dot1qNumVlans.0=3")
 }

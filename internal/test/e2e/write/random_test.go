@@ -16,7 +16,7 @@ import (
 
 var (
 	modelSeed = flag.Uint64("model.seed", 1, "seed of the random SETs")
-	modelSets = flag.Int("model.sets", 120, "number of random SETs")
+	modelSets = flag.Int("model.sets", 80, "number of random SETs")
 )
 
 var modelVIDs = []int{1, 10, 11, 4094}

@@ -64,12 +64,12 @@ func TestAFailingStepIsBlamedAndRolledBack(t *testing.T) {
 	snmp, tap := rig.StartTapped(t, l)
 	snmp.MustSet(pdu("Row.30=createAndGo")...)
 	others := pdu("Egress.20={4} Pvid.1=30 dot1dStpPortEnable.2=disabled dot1dStpPortPathCost.4=9 dot1dTpAgingTime.0=77")
+	before := rig.Observe(l, snmp)
 	for _, varbind := range []string{
 		"dot1dStpPortEnable.5=disabled", "Egress.1={4}", "dot1dStpPortPriority.5=16", "dot1dStpPortPathCost.5=9", "Egress.10={1,2,4,5}",
 		"Frames.5=admitOnlyVlanTagged", "dot1qStaticUnicastAllowedToGoTo.1." + station + ".0={5}",
 	} {
 		snmp.Await("dot1dBaseNumPorts.0=4")
-		before := rig.Observe(l, snmp)
 		l.Run("ip link add p5 up master br0 type veth peer name peer5")
 		held, answer := tap.Interrupt(snmp, rig.CommitSet, slices.Concat(others[:2], pdu(varbind), others[2:])...)
 		l.Run("ip link del p5")

@@ -73,8 +73,10 @@ func (g *service) register(w feature.Writer, name string, vlans func(*bridge.Bri
 	installed := registeredOn(after)
 	g.ledger.Store(g.ledger.Load().WithVLANs(after.IfIndex, installed))
 	failed = PortVLANs{}
+	// One that was there before and is gone now was deleted by hand meanwhile. The next round puts it back.
+	earlier := registeredOn(before)
 	for ifIndex, vlans := range wanted {
-		if missing := vlans.Minus(installed[ifIndex]); !missing.IsZero() {
+		if missing := vlans.Minus(earlier[ifIndex]).Minus(installed[ifIndex]); !missing.IsZero() {
 			failed[ifIndex] = missing
 		}
 	}

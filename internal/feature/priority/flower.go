@@ -2,10 +2,12 @@ package priority
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/vishvananda/netlink/nl"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/linux/release"
 )
 
 // Verdicts and VLAN operations from the kernel's pkt_cls.h and tc_vlan.h.
@@ -61,6 +63,31 @@ func (f filter) options(cookie []byte) *nl.RtAttr {
 		}
 	}
 	return options
+}
+
+// modules names the kernel's modules that options needs.
+func (f filter) modules() []string {
+	actions := []string{"act_skbedit"}
+	switch {
+	case f.role == regenerate && uint16(f.priority) != f.match:
+		actions = append(actions, "act_vlan", "act_pedit")
+	case f.role == tagUntagged:
+		actions = append(actions, "act_vlan")
+	case f.role == classifyPriorityTagged:
+		actions = []string{"act_vlan"}
+	case f.role == passTagged:
+		actions = []string{"act_gact"}
+	}
+	return append(actions, "sch_ingress", "cls_flower")
+}
+
+// lackingModules names those that the filters need, and that the kernel is known to be without.
+func lackingModules(filters []filter) (modules []string) {
+	for _, f := range filters {
+		modules = append(modules, f.modules()...)
+	}
+	slices.Sort(modules)
+	return slices.DeleteFunc(slices.Compact(modules), func(module string) bool { return !release.Lacks(module) })
 }
 
 func actionOptions(parent *nl.RtAttr, kind string) *nl.RtAttr {

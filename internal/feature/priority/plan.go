@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"bridgemibd/bridge"
@@ -127,6 +128,9 @@ func (c *Control) planFilters(port *bridge.Port, before, after []filter) ([]brid
 		return nil, fmt.Errorf("%s has ingress filters that bridgemibd did not install, which its own would clash with; remove them with tc first", port.Name)
 	case len(live.ours) == 0:
 		before = nil
+	}
+	if lacking := lackingModules(after); len(lacking) > 0 {
+		return nil, fmt.Errorf("%s: this kernel lacks %s", port.Name, strings.Join(lacking, ", "))
 	}
 	what := "install"
 	if len(after) == 0 {

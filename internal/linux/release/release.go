@@ -1,4 +1,4 @@
-// Package release judges the age of the running kernel.
+// Package release judges the running kernel: its age, and the modules that it has.
 package release
 
 import (
@@ -9,12 +9,12 @@ import (
 )
 
 // Problem says why the running kernel is not supported, or nothing.
-func Problem() string {
+func Problem() string { return problemOf(running()) }
+
+func running() string {
 	var system unix.Utsname
-	if unix.Uname(&system) != nil {
-		return ""
-	}
-	return problemOf(unix.ByteSliceToString(system.Release[:]))
+	_ = unix.Uname(&system) // fails only for a bad pointer
+	return unix.ByteSliceToString(system.Release[:])
 }
 
 func problemOf(release string) string {

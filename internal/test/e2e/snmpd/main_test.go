@@ -95,7 +95,7 @@ func toolArgs(context string, rest ...string) []string {
 	return append([]string{"-v2c", "-c", community, "-t", "1", "-r", "0", "-On", lab.Address}, rest...)
 }
 
-// keepRunning runs a program again and again until the test ends, which fails if it never printed a value.
+// keepRunning runs a program again and again until the test ends. It returns once the program has printed a value, and so is a load.
 func (h host) keepRunning(program string, args ...string) {
 	var loop sync.WaitGroup
 	var served atomic.Bool
@@ -111,10 +111,12 @@ func (h host) keepRunning(program string, args ...string) {
 			}
 		}
 	})
-	h.t.Cleanup(func() {
-		if loop.Wait(); !served.Load() {
-			h.t.Errorf("%s %v was never served, and so was no load", program, args)
+	h.t.Cleanup(loop.Wait)
+	h.await(func() error {
+		if !served.Load() {
+			return fmt.Errorf("%s %v has not been served", program, args)
 		}
+		return nil
 	})
 }
 

@@ -3,13 +3,14 @@ package nft
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"time"
 
 	"github.com/google/nftables"
 	"github.com/mdlayher/netlink"
 	"golang.org/x/sys/unix"
+
+	"bridgemibd/internal/linux/release"
 )
 
 // ErrUnsupported means that the kernel cannot filter bridged frames.
@@ -34,11 +35,10 @@ func Available() bool {
 
 // notLoaded reports whether nftables is a module that a request would load. There is no table then.
 func notLoaded() bool {
-	var system unix.Utsname
-	if _, err := os.Stat("/sys/module/nf_tables"); err == nil || unix.Uname(&system) != nil {
+	if release.Loaded("nf_tables") {
 		return false
 	}
-	files, _ := filepath.Glob("/lib/modules/" + unix.ByteSliceToString(system.Release[:]) + "/kernel/net/netfilter/nf_tables.ko*")
+	files, _ := filepath.Glob("/lib/modules/" + release.Running() + "/kernel/net/netfilter/nf_tables.ko*")
 	return len(files) > 0
 }
 

@@ -9,9 +9,10 @@ import (
 )
 
 // Problem says why the running kernel is not supported, or nothing.
-func Problem() string { return problemOf(running()) }
+func Problem() string { return problemOf(Running()) }
 
-func running() string {
+// Running names the running kernel, as "uname -r" does.
+func Running() string {
 	var system unix.Utsname
 	_ = unix.Uname(&system) // fails only for a bad pointer
 	return unix.ByteSliceToString(system.Release[:])

@@ -48,6 +48,7 @@ func TestOnAChip(t *testing.T) {
 			for _, check := range []func(chipSwitch, *testing.T){
 				chipSwitch.findsHosts, chipSwitch.countsFrames, chipSwitch.actsOnFrames, chipSwitch.takesBackWhatTheChipRefuses,
 				chipSwitch.refusesWhatTheChipBypasses, chipSwitch.readsOnlyForAReader, chipSwitch.keepsWhatItCannotEnforce,
+				chipSwitch.cannotKnowOfARefusedAgeingTime, chipSwitch.shutsAPort,
 			} {
 				check(s, t)
 			}

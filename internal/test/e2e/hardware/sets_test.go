@@ -112,3 +112,24 @@ func (s chipSwitch) keepsWhatItCannotEnforce(t *testing.T) {
 		t.Errorf("doctor printed:\n%s", doctor.Stdout)
 	}
 }
+
+func (s chipSwitch) cannotKnowOfARefusedAgeingTime(t *testing.T) {
+	s.chip.Set("max_ageing", 700)
+	s.snmp.MustSet("dot1dTpAgingTime.0=800")
+	s.AwaitSysfs("br0/bridge/ageing_time", "80000")
+	lab.Eventually(t, func() error {
+		if log := s.Output("dmesg"); !strings.Contains(log, "to set attribute") {
+			return fmt.Errorf("the kernel has logged no refusal:\n%s", log[max(0, len(log)-500):])
+		}
+		return nil
+	})
+	if got := s.chip.Get("ageing"); got != 600 {
+		t.Errorf("the chip ages in %d s", got)
+	}
+	s.Output("dmesg", "--clear")
+}
+
+func (s chipSwitch) shutsAPort(*testing.T) {
+	s.snmp.MustSet("dot1dStpPortEnable.3=disabled")
+	s.Host("swp1").WantReach(unicastFrom(""), "swp2 swp4")
+}

@@ -7,12 +7,11 @@ import (
 )
 
 // MainInGuest is Main for a package that uses NewInitial. It boots a guest whatever the host can do.
-// By default that is the oldest kernel, which also starts processes fastest.
 func MainInGuest(m *testing.M) {
-	if kernel := os.Getenv(kernelVariable); kernel == "host" || kernel == "" && os.Getenv(raceVariable) != "" {
+	if kernel := os.Getenv(kernelVariable); kernel == "" || kernel == "host" {
 		exitOn(os.Setenv(kernelVariable, "auto"))
 	}
-	MainOnOldest(m)
+	Main(m)
 }
 
 // NewInitial is New in a guest's initial namespaces, the only ones where the kernel hands a spanning

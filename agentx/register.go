@@ -25,7 +25,7 @@ func (s *session) register(context string, subtree OID) (Status, error) {
 	return r.status, err
 }
 
-// registration is a subtree, by its place in Config.Subtrees, in a context.
+// registration is a subtree, by its place among its context's.
 type registration struct {
 	context string
 	subtree int
@@ -34,16 +34,19 @@ type registration struct {
 // registrar registers the contexts in one session, and never unregisters one.
 // It has one PDU in flight, so that it never fills the socket.
 type registrar struct {
-	session  *session
-	subtrees []OID
-	log      *slog.Logger
+	session            *session
+	inDefault, inNamed []OID
+	log                *slog.Logger
 	// answers holds the master's last word on each registration that stands or is wanted.
 	answers map[registration]Status
 }
 
 // keepRegistered returns when the session ends, or with what should end it.
 func (s *Subagent) keepRegistered(session *session) error {
-	r := registrar{session, s.config.Subtrees, s.config.Logger, map[registration]Status{}}
+	r := registrar{
+		session: session, log: s.config.Logger, answers: map[registration]Status{},
+		inDefault: slices.Concat(s.config.Subtrees, s.config.InDefaultContext), inNamed: slices.Concat(s.config.Subtrees, s.config.InNamedContexts),
+	}
 	defer s.registered.Store(nil)
 	if err := r.add("", false); err != nil {
 		return err
@@ -106,8 +109,15 @@ func (r *registrar) update(contexts []string, retryRefused bool) error {
 	return nil
 }
 
+func (r *registrar) subtreesOf(context string) []OID {
+	if context == "" {
+		return r.inDefault
+	}
+	return r.inNamed
+}
+
 func (r *registrar) add(context string, retryRefused bool) error {
-	for i, subtree := range r.subtrees {
+	for i, subtree := range r.subtreesOf(context) {
 		previous, tried := r.answers[registration{context, i}]
 		if tried && (previous == NoError || !retryRefused) {
 			continue
@@ -137,7 +147,7 @@ func (r *registrar) report(context string, subtree OID, status Status) {
 }
 
 func (r *registrar) accepted(context string) (subtrees []OID) {
-	for i, subtree := range r.subtrees {
+	for i, subtree := range r.subtreesOf(context) {
 		if r.answers[registration{context, i}] == NoError {
 			subtrees = append(subtrees, subtree)
 		}

@@ -20,9 +20,11 @@ type Config struct {
 	ID          OID
 	Description string
 	// Subtrees are registered in every context.
-	Subtrees     []OID
-	Capabilities []Capability
-	Handler      Handler
+	Subtrees []OID
+	// InDefaultContext are registered there too, and InNamedContexts in all the others.
+	InDefaultContext, InNamedContexts []OID
+	Capabilities                      []Capability
+	Handler                           Handler
 	// Logger is slog.Default() if nil.
 	Logger *slog.Logger
 }

@@ -14,9 +14,11 @@ type Bridge struct {
 	IfIndex int32
 	Address MAC
 	// Up is the bridge device's administrative state.
-	Up         bool
-	AgeingTime Centiseconds
-	STP        SpanningTree
+	Up bool
+	// CarrierChanged is as for a port.
+	CarrierChanged time.Time
+	AgeingTime     Centiseconds
+	STP            SpanningTree
 
 	VLANAware bool
 	// TagType is the EtherType of the tags that a VLAN-aware bridge reads.
@@ -25,6 +27,10 @@ type Bridge struct {
 	CountsVLANs bool
 	// OwnVLANs are the VLANs that the bridge device itself is in.
 	OwnVLANs VLANSet
+	// OwnPVID is the VLAN of the bridge device's untagged frames, or 0.
+	OwnPVID VID
+	// UplinkVID is the VID of the ports that are VLAN devices, if there are any and they agree.
+	UplinkVID VID
 
 	// Snooping is set when IGMP and MLD snooping is on.
 	Snooping bool
@@ -40,6 +46,7 @@ type Bridge struct {
 	FDB *FDB
 	// HideOwnAddresses leaves the switch's own addresses out of SeekEntry and SeekAddress.
 	HideOwnAddresses bool
+	Manner           Manner
 
 	// Ports is ordered by Number. Assign it through SetPorts.
 	Ports    []*Port
@@ -59,6 +66,16 @@ type Bridge struct {
 	reclassified PortNames
 }
 
+// Manner chooses among behaviours that the RFCs leave open. The zero value is the plainest.
+type Manner struct {
+	// PadsPortLists ends each PortList with a zero octet, so that no manager takes it for text.
+	PadsPortLists bool
+	// MovesNativeVLAN makes a new PVID take the old one's place, and not join it.
+	MovesNativeVLAN bool
+	// NamesDatabaseByUplink gives the one database of a bridge that is not VLAN-aware the ID UplinkVID.
+	NamesDatabaseByUplink bool
+}
+
 // PortNumber is a port's number as managers see it. 0 means no port.
 type PortNumber uint16
 
@@ -69,14 +86,20 @@ type Port struct {
 	Number  PortNumber
 	Address MAC
 	MTU     uint32
+	// Alias is the device's description.
+	Alias string
 	// Joined is when the port was first seen in this bridge under this name.
 	Joined time.Time
-	// Physical is set for hardware and for bonds, which stand for hardware.
-	Physical bool
+	// Physical is set for hardware, for bonds, which stand for hardware, and for VLAN devices over either.
+	// PhysicalLinks then counts the devices at the bottom.
+	Physical      bool
+	PhysicalLinks int
 	// Offloaded is set if a switch chip forwards the port's frames, which then meet neither nftables nor tc.
 	Offloaded bool
 	// Enabled is the administrative state, and Carrier the link's.
 	Enabled, Carrier bool
+	// CarrierChanged is when Carrier was last seen to change, or zero.
+	CarrierChanged time.Time
 	// Learning, UnicastFlood and MulticastFlood are the kernel's port flags.
 	Learning, UnicastFlood, MulticastFlood bool
 	RouterMode                             RouterMode

@@ -66,3 +66,12 @@ func (d *Draft) SetPortEnabled(port *Port, enabled bool) {
 	d.port(port).Enabled = enabled
 	d.settings.editPort(port.Name, func(p *PortSettings) { p.Enabled = &enabled })
 }
+
+// MaxAlias is the longest description that can be given to a port, in bytes (RFC 2863, ifAlias).
+const MaxAlias = 64
+
+// SetPortAlias describes a port.
+func (d *Draft) SetPortAlias(port *Port, alias string) {
+	d.port(port).Alias = alias
+	d.settings.editPort(port.Name, func(p *PortSettings) { p.Alias = &alias })
+}

@@ -15,6 +15,14 @@ func (b *Bridge) Databases() VLANSet {
 	return onlyDatabase
 }
 
+// OnlyDatabaseID returns the ID under which managers know database 1 of a bridge that is not VLAN-aware. On any other it is 1.
+func (b *Bridge) OnlyDatabaseID() DatabaseID {
+	if b.VLANAware || !b.Manner.NamesDatabaseByUplink {
+		return 1
+	}
+	return b.UplinkVID.Database()
+}
+
 var onlyDatabase = VLANsIn(VLANRange{1, 1})
 
 // VIDOf returns the VID that the kernel gives a database's entries, or false if there can be no such database.

@@ -30,7 +30,7 @@ func (b *Bridge) Restore(scope Scope) Change {
 		_, suspended := b.Settings.vlanSets()
 		for _, port := range d.after.Ports {
 			if retained, found := b.Settings.Ports[port.Name]; found && scope.Ports[port.Name] {
-				port.Enabled = valueOr(retained.Enabled, port.Enabled)
+				port.Enabled, port.Alias = valueOr(retained.Enabled, port.Enabled), valueOr(retained.Alias, port.Alias)
 				if b.VLANAware {
 					restoreMembership(port, &retained, suspended)
 				}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"reflect"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -38,6 +39,7 @@ const MaxVLANName = 32
 // PortSettings is what SNMP has changed on one port.
 type PortSettings struct {
 	Enabled *bool           `json:"enabled,omitzero"`
+	Alias   *string         `json:"alias,omitzero"`
 	STP     PortSTPSettings `json:"stp,omitzero"`
 
 	// A VLAN is in at most one of Tagged, Untagged and Excluded; one that is in
@@ -103,6 +105,9 @@ func (p *PortSettings) validate() error {
 	}
 	if valueOr(p.PVID, 0) > MaxVID || p.LastPVID > MaxVID {
 		return errors.New("a PVID must be from 1 to 4094, or 0 for none")
+	}
+	if alias := valueOr(p.Alias, ""); len(alias) > MaxAlias || strings.Contains(alias, "\x00") {
+		return fmt.Errorf("the alias must be at most %d bytes, none of them NUL", MaxAlias)
 	}
 	return p.STP.validate()
 }

@@ -83,6 +83,7 @@ func (d *Draft) SetForbidden(vid VID, ports PortNames) {
 }
 
 // SetPVID sets the VLAN of a port's untagged frames, and makes the port an untagged member if it is none.
+// The bridge's Manner says what becomes of the former one.
 func (d *Draft) SetPVID(port *Port, vid VID) { d.vlans.pvid = with(d.vlans.pvid, port.Name, vid) }
 
 // SetTaggedOnly says whether a port drops untagged frames.

@@ -58,3 +58,24 @@ func (p *PortSettings) noteOtherUntagged(untagged VLANSet) {
 		p.OtherUntagged = &other
 	}
 }
+
+// moveNative makes a port's new PVID its untagged VLAN in place of the old. before is the port's configured
+// membership, and m the same once the port has joined. The lists of the same request are applied afterwards, and so win.
+func (d *Draft) moveNative(port *Port, before, m Membership, pvid VID) Membership {
+	old := port.PVID
+	if pvid == old || d.staysTaggedOnly(port) {
+		return m
+	}
+	m.Untagged = m.Untagged.With(pvid, true)
+	switch only := (VLANSet{}).With(old, true); {
+	case old == 0:
+	case before.Member.Equal(only):
+		m.Member = m.Member.With(old, false)
+		if !d.vlans.destroyed.Has(old) {
+			d.KeepVLAN(old) // managers read and write its lists next
+		}
+	case before.Untagged.Equal(only):
+		m.Untagged = m.Untagged.With(old, false)
+	}
+	return m
+}

@@ -54,13 +54,16 @@ func (d *Draft) forgetVLAN(vid VID) {
 
 // editedMembership applies the edits to one port. It also returns the VLANs whose lists were set.
 func (d *Draft) editedMembership(port *Port, m Membership) (edited Membership, listed VLANSet) {
-	edits := &d.vlans
+	edits, configured := &d.vlans, m
 	if vid, asked := edits.pvid[port.Name]; asked && !m.Member.Has(vid) && !d.keepsNominalPVID(port) {
 		_, retained := d.settings.VLANs[vid]
 		_, listsPorts := edits.egress[vid]
 		if !listsPorts && (retained || d.before.StaticVLANs().Has(vid)) {
 			m.Member, m.Untagged = m.Member.With(vid, true), m.Untagged.With(vid, true)
 		}
+	}
+	if vid, asked := edits.pvid[port.Name]; asked && d.before.Manner.MovesNativeVLAN {
+		m = d.moveNative(port, configured, m, vid)
 	}
 	for vid, ports := range edits.egress {
 		m.Member, listed = m.Member.With(vid, ports[port.Name]), listed.With(vid, true)

@@ -13,8 +13,8 @@ type object[S, D any] interface {
 
 // buffers are reused from one lookup to the next, so that a walk allocates nothing.
 type buffers struct {
-	seek, index agentx.OID
-	octets      []byte
+	seek, index, renumbered agentx.OID
+	octets                  []byte
 }
 
 // cells is a column bound to its table.
@@ -44,11 +44,10 @@ func (c *cells[S, D, R]) next(state S, after agentx.OID, buffers *buffers) (agen
 		if buffers.seek, found = c.table.space.after(buffers.seek, after); !found {
 			break
 		}
-		row, found := c.table.Seek(state, buffers.seek)
+		row, found := c.table.seek(state, buffers.seek, buffers)
 		if !found {
 			break
 		}
-		buffers.index = c.table.Key(buffers.index[:0], row)
 		if c.has(state, row) {
 			return c.read(state, row, buffers), true
 		}

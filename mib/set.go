@@ -150,6 +150,12 @@ func (t *table[S, D, R]) findOrBlank(state S, index agentx.OID) (row R, exists b
 	if t.Blank == nil || !t.space.contains(index) {
 		return row, false, Refuse(agentx.NoCreation, "there is no such instance, and it cannot be created")
 	}
+	if number := t.firstNumber(state); number != 1 {
+		if index[0] != number {
+			return row, false, Refuse(agentx.NoCreation, "the index must start with %d", number)
+		}
+		index = append(agentx.OID{1}, index[1:]...)
+	}
 	if row, err = t.Blank(state, index); err != nil {
 		return row, false, withStatus(err, agentx.NoCreation)
 	}

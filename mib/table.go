@@ -17,6 +17,9 @@ type Rows[S, R any] struct {
 	// Blank, where a SET may create rows, returns a stand-in for a row that does
 	// not exist. Its error is noCreation unless it comes from Refuse.
 	Blank func(state S, index agentx.OID) (R, error)
+	// Renumber, if not nil and its result is not 1, is for a state in which every row's index
+	// starts with 1. The rows are then served with that result in its place.
+	Renumber func(state S) uint32
 }
 
 // Named returns the same rows under the index names of another table.
@@ -79,9 +82,35 @@ func (t *table[S, D, R]) find(state S, index agentx.OID, buffers *buffers) (row 
 	if !t.space.contains(index) {
 		return row, false
 	}
-	if row, found = t.Seek(state, index); !found {
+	row, found = t.seek(state, index, buffers)
+	return row, found && slices.Equal(buffers.index, index)
+}
+
+// seek is Seek in the indexes that are served. It leaves the row's in buffers.index.
+func (t *table[S, D, R]) seek(state S, from agentx.OID, buffers *buffers) (row R, found bool) {
+	number := t.firstNumber(state)
+	switch {
+	case number == 1:
+	case from[0] > number:
 		return row, false
+	case from[0] < number:
+		buffers.renumbered, _ = t.space.after(buffers.renumbered, nil)
+		from = buffers.renumbered
+	default:
+		buffers.renumbered = append(append(buffers.renumbered[:0], 1), from[1:]...)
+		from = buffers.renumbered
 	}
-	buffers.index = t.Key(buffers.index[:0], row)
-	return row, slices.Equal(buffers.index, index)
+	if row, found = t.Seek(state, from); found {
+		if buffers.index = t.Key(buffers.index[:0], row); number != 1 {
+			buffers.index[0] = number
+		}
+	}
+	return row, found
+}
+
+func (t *table[S, D, R]) firstNumber(state S) uint32 {
+	if t.Renumber == nil {
+		return 1
+	}
+	return t.Renumber(state)
 }

@@ -20,7 +20,7 @@ import (
 )
 
 // formatVersion rises with any change that an older agent would misread or refuse.
-const formatVersion = 2
+const formatVersion = 3
 
 type document struct {
 	Version int     `json:"version"`
@@ -37,14 +37,17 @@ func Encode(bridges Bridges) ([]byte, error) {
 
 // lowestVersion keeps a store readable by older releases for as long as it uses nothing that they lack.
 func lowestVersion(bridges Bridges) int {
+	version := 1
 	for _, settings := range bridges {
 		for _, port := range settings.Ports {
-			if port.OtherUntagged != nil {
-				return 2
+			if port.Alias != nil {
+				return 3
+			} else if port.OtherUntagged != nil {
+				version = 2
 			}
 		}
 	}
-	return 1
+	return version
 }
 
 // CheckNames refuses settings for a bridge or port whose name is not UTF-8. Linux

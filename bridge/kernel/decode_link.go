@@ -6,6 +6,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/linux/netdev"
 )
 
 // link is a link message of either family: AF_UNSPEC describes the device,
@@ -15,8 +16,12 @@ type link struct {
 	ifIndex, master int32
 	flags           uint32
 	name, kind      string
-	address         bridge.MAC
-	mtu             uint32
+	alias           string
+	// parent is the device of this namespace that a VLAN device or the like runs over, and vid a VLAN device's.
+	parent  int32
+	vid     bridge.VID
+	address bridge.MAC
+	mtu     uint32
 	// whole is false for the scraps that wireless drivers send.
 	whole bool
 	// onChip is set for a device that has a switch ID.
@@ -55,8 +60,16 @@ func decodeLink(body []byte) (link, error) {
 	var d decoder
 	head, rest := d.take(body, unix.SizeofIfInfomsg)
 	l := link{family: head[0], ifIndex: d.int32(head[4:]), flags: d.uint32(head[8:])}
+	var parent int32
+	elsewhere := false
 	for kind, value := range d.attributes(rest) {
 		switch {
+		case kind == unix.IFLA_IFALIAS:
+			l.alias = unix.ByteSliceToString(value)
+		case kind == unix.IFLA_LINK:
+			parent = d.int32(value)
+		case kind == unix.IFLA_LINK_NETNSID:
+			elsewhere = true
 		case kind == unix.IFLA_IFNAME:
 			l.name = unix.ByteSliceToString(value)
 		case kind == unix.IFLA_ADDRESS && len(value) == len(l.address):
@@ -74,6 +87,9 @@ func decodeLink(body []byte) (link, error) {
 		case kind == unix.IFLA_AF_SPEC && l.family == unix.AF_BRIDGE:
 			l.vlans = d.vlanList(value)
 		}
+	}
+	if netdev.RunsOverParent(l.kind) && !elsewhere {
+		l.parent = parent
 	}
 	return l, d.err
 }
@@ -95,6 +111,13 @@ func (d *decoder) linkInfo(data []byte, l *link) {
 	}
 	if l.kind == "bridge" {
 		l.bridge = d.bridgeInfo(own)
+	}
+	if l.kind == "vlan" {
+		for kind, value := range d.attributes(own) {
+			if kind == unix.IFLA_VLAN_ID {
+				l.vid = bridge.VID(d.uint16(value))
+			}
+		}
 	}
 	if masterKind == "bridge" {
 		l.port = d.portInfo(asPort)

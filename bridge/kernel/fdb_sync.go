@@ -102,6 +102,7 @@ func (m *Mirror) dumpEntries(ctx context.Context) (disturbed, fruitful bool) {
 	for _, event := range outcome.journal {
 		outcome.disturbed = event.applyTo(dumped.of(event.master)) || outcome.disturbed
 	}
+	m.state.dropHidden(dumped)
 	for ifIndex, b := range m.state.bridges {
 		if replace {
 			b.fdb = dumped.of(ifIndex)

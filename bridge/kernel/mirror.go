@@ -12,17 +12,8 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/linux/bootfile"
 	"bridgemibd/internal/linux/vlanoptions"
-)
-
-// Numbering says where port numbers come from.
-type Numbering uint8
-
-// The port numberings.
-const (
-	// ByKernel uses the numbers in spanning-tree port IDs.
-	ByKernel Numbering = iota
-	ByIfIndex
 )
 
 // Config is what a Mirror needs.
@@ -31,6 +22,8 @@ type Config struct {
 	Logger    *slog.Logger
 	// StateDir is where the options of VLANs that a change takes out of the kernel outlast the process. It may be empty.
 	StateDir string
+	// KeepsNumbers notes Automatic's port numbers in StateDir, where any later Mirror finds them.
+	KeepsNumbers bool
 	// Publish gets the names that are gone, which count first, and a new
 	// snapshot of each bridge that has changed. Snapshots have no Settings and
 	// have not been through Follow. Calls never overlap; one must be quick and
@@ -79,6 +72,10 @@ func Start(ctx context.Context, config Config) (_ *Mirror, err error) {
 	}
 	m.counters.forwards = m.state.forwards
 	m.lastTick.Store(new(time.Now()))
+	numbers := bootfile.NewNotes[map[int32]givenNumber](config.StateDir, "port-numbers.json")
+	if config.Numbering == Automatic {
+		m.state.givenEarlier = numbers.Load()
+	}
 	running, stop := context.WithCancel(context.Background())
 	m.stop = stop
 	defer func() {
@@ -106,6 +103,9 @@ func Start(ctx context.Context, config Config) (_ *Mirror, err error) {
 	select {
 	case <-m.ready:
 		m.workers.Go(func() { m.readChips(running) })
+		if config.Numbering == Automatic && config.KeepsNumbers {
+			m.workers.Go(func() { numbers.Keep(running, config.Logger, m.state.numbersChanged, m.givenNumbers) })
+		}
 		return m, nil
 	case <-ctx.Done():
 		return nil, ctx.Err()

@@ -3,6 +3,7 @@ package kernel
 import (
 	"encoding/binary"
 	"slices"
+	"strconv"
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
@@ -28,11 +29,20 @@ func (m *Mirror) Plan(change bridge.Change) []bridge.Step {
 		tuning = append(tuning, bridge.Assign(after.Name+": learning", before.Learning, after.Learning, func(on bool) error {
 			return m.setPortFlag(after.IfIndex, unix.IFLA_BRPORT_LEARNING, on)
 		})...)
+		tuning = append(tuning, bridge.Assign(after.Name+": alias", quoted(before.Alias), quoted(after.Alias), func(alias quoted) error {
+			request := newRequest(unix.RTM_SETLINK, 0, linkHeader(unix.AF_UNSPEC, after.IfIndex), nl.NewRtAttr(unix.IFLA_IFALIAS, []byte(alias)))
+			return m.commands.execute(request, nil)
+		})...)
 	}
 	leaving, joining := m.planVLANs(change)
 	releasing, pinning := m.planEntriesAroundVLANs(change)
 	return slices.Concat(releasing, closing, leaving, tuning, m.planAgeing(change), m.planSTP(change), joining, pinning, m.planConfirmation(change), opening)
 }
+
+// quoted is text from outside, as a step's description shows it.
+type quoted string
+
+func (q quoted) String() string { return strconv.Quote(string(q)) }
 
 func (m *Mirror) planAgeing(change bridge.Change) []bridge.Step {
 	ifIndex := change.After.IfIndex

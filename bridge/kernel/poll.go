@@ -89,7 +89,7 @@ func (m *Mirror) pollBridge(b *bridgeState, withPorts bool) {
 		if p := b.ports[l.ifIndex]; p != nil && l.port != nil && l.master == b.ifIndex {
 			polled := p.link
 			l.port.stp.State = polled.port.stp.State
-			polled.port = l.port
+			polled.port, polled.alias = l.port, l.alias
 			m.state.putPort(polled, now)
 		}
 	}

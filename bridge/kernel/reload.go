@@ -24,12 +24,7 @@ func (m *Mirror) reload() error {
 		present[l.ifIndex] = true
 		m.state.putLink(l, now)
 	}
-	for ifIndex := range m.state.ports {
-		if !present[ifIndex] {
-			m.state.removeLink(ifIndex)
-		}
-	}
-	for ifIndex := range m.state.chipPorts {
+	for ifIndex := range m.state.devices {
 		if !present[ifIndex] {
 			m.state.removeLink(ifIndex)
 		}

@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"cmp"
-	"math"
 
 	"golang.org/x/sys/unix"
 
@@ -18,6 +17,7 @@ func (s *state) takeChanges(counters bridge.Counters) (changed []*bridge.Bridge,
 		}
 	}
 	clear(s.dirty)
+	s.givenEarlier = nil
 	gone, s.gone = s.gone, nil
 	return changed, gone
 }
@@ -35,7 +35,8 @@ func (b *bridgeState) snapshot(s *state, counters bridge.Counters) *bridge.Bridg
 		next.Address = b.link.address // a bridge that never had a port has no ID yet
 	}
 	next.Up = b.link.flags&unix.IFF_UP != 0
-	next.VLANAware, next.OwnVLANs = info.vlanAware, b.own.Member
+	next.CarrierChanged = b.carrierChanged
+	next.VLANAware, next.OwnVLANs, next.OwnPVID = info.vlanAware, b.own.Member, b.own.PVID
 	next.CountsVLANs = info.vlanAware && info.vlanStats && info.vlanStatsPerPort
 	next.Snooping, next.UnsnoopedVLANs, next.Routers = info.snooping, b.unsnooped, b.routers
 	next.TagType, next.GroupLimit, next.SnoopsPerVLAN = info.tagType, info.groupLimit, info.snoopsPerVLAN
@@ -43,12 +44,14 @@ func (b *bridgeState) snapshot(s *state, counters bridge.Counters) *bridge.Bridg
 	next.AgeingTime = b.stp.ageingTime
 
 	if first || b.portsChanged {
-		next.STP = b.spanningTree()
+		next.STP, next.UplinkVID = b.spanningTree(), b.uplinkVID()
+		s.numberPorts(b)
 		ports := make([]*bridge.Port, 0, len(b.ports))
 		for _, p := range b.ports {
-			if s.numbering != ByIfIndex || p.link.ifIndex <= math.MaxUint16 {
-				port := p.snapshot(s.numbering)
-				port.Offloaded = s.isOffloaded(p)
+			if p.number != 0 {
+				port := p.snapshot()
+				port.Offloaded, port.PhysicalLinks = s.isOffloaded(p), s.physicalLinks(port.IfIndex)
+				port.Physical = port.PhysicalLinks > 0
 				ports = append(ports, port)
 			}
 		}
@@ -64,16 +67,12 @@ func (b *bridgeState) snapshot(s *state, counters bridge.Counters) *bridge.Bridg
 	return next
 }
 
-func (p *portState) snapshot(numbering Numbering) *bridge.Port {
+func (p *portState) snapshot() *bridge.Port {
 	l, info := &p.link, p.link.port
-	number := bridge.PortNumber(info.number)
-	if numbering == ByIfIndex {
-		number = bridge.PortNumber(l.ifIndex)
-	}
 	return &bridge.Port{
-		Name: l.name, IfIndex: l.ifIndex, Number: number, Address: l.address, MTU: l.mtu, Joined: p.joined,
-		Physical: l.kind == "" || l.kind == "dsa" || l.kind == "bond" || l.kind == "team",
-		Enabled:  l.flags&unix.IFF_UP != 0, Carrier: l.flags&unix.IFF_RUNNING != 0,
+		Name: l.name, Alias: l.alias, IfIndex: l.ifIndex, Number: p.number, Address: l.address, MTU: l.mtu,
+		Joined: p.joined, CarrierChanged: p.carrierChanged,
+		Enabled: l.flags&unix.IFF_UP != 0, Carrier: l.flags&unix.IFF_RUNNING != 0,
 		Learning: info.learning, UnicastFlood: info.unicastFlood, MulticastFlood: info.multicastFlood,
 		RouterMode: info.routerMode, STP: p.spanningTree(),
 		Membership: p.membership, LastPVID: p.lastPVID,

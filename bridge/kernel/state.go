@@ -18,6 +18,10 @@ type state struct {
 
 	bridges map[int32]*bridgeState
 	ports   map[int32]*portState
+	devices map[int32]device
+	// givenEarlier are an earlier process's port numbers, until the first publication.
+	givenEarlier   map[int32]givenNumber
+	numbersChanged chan struct{}
 	// chipPorts has the master, or 0, of each device that has a switch ID.
 	chipPorts map[int32]int32
 	forwards  *forwardCounts
@@ -29,14 +33,15 @@ type state struct {
 type bridgeState struct {
 	ifIndex int32
 	// link.bridge is nil for a while in a new bridge, whose first FDB events precede its link message.
-	link    link
-	stp     stpHistory
-	own     bridge.Membership
-	ports   map[int32]*portState
-	fdb     *bridge.FDB
-	chip    chipTable
-	groups  *bridge.Groups
-	routers []bridge.Router
+	link           link
+	carrierChanged time.Time
+	stp            stpHistory
+	own            bridge.Membership
+	ports          map[int32]*portState
+	fdb            *bridge.FDB
+	chip           chipTable
+	groups         *bridge.Groups
+	routers        []bridge.Router
 	// unsnooped are the VLANs in which snooping is turned off.
 	unsnooped bridge.VLANSet
 	// portsStale asks the next poll to read the ports, whose designated bridge changes with no event.
@@ -48,11 +53,12 @@ type bridgeState struct {
 }
 
 type portState struct {
-	bridge     *bridgeState
-	link       link
-	joined     time.Time
-	membership bridge.Membership
-	lastPVID   bridge.VID
+	bridge                 *bridgeState
+	link                   link
+	number                 bridge.PortNumber
+	joined, carrierChanged time.Time
+	membership             bridge.Membership
+	lastPVID               bridge.VID
 	// marked is set once the kernel has marked one of its entries as offloaded.
 	marked bool
 	// transitions is counted here because a snapshot can span several.
@@ -64,6 +70,7 @@ func newState(numbering Numbering, log *slog.Logger) *state {
 		numbering: numbering, log: log,
 		bridges: map[int32]*bridgeState{}, ports: map[int32]*portState{}, dirty: map[*bridgeState]bool{},
 		chipPorts: map[int32]int32{}, forwards: newForwardCounts(),
+		devices: map[int32]device{}, numbersChanged: make(chan struct{}, 1),
 	}
 }
 
@@ -83,13 +90,14 @@ func (s *state) touchMDB(b *bridgeState)   { b.mdbChanged, s.dirty[b] = true, tr
 // putLink takes in a device's description.
 func (s *state) putLink(l link, now time.Time) {
 	if l.whole {
+		s.putDevice(l)
 		s.noteChipPort(l.ifIndex, l.onChip, l.master)
 	}
 	switch {
 	case !l.whole:
 	case l.bridge != nil:
 		s.putBridge(l, now)
-	case l.port != nil && l.master != 0:
+	case l.port != nil && l.master != 0 && !s.devices[l.ifIndex].hidden:
 		s.putPort(l, now)
 	default:
 		s.removePort(l.ifIndex)
@@ -105,6 +113,9 @@ func (s *state) putBridge(l link, now time.Time) {
 		s.withdraw(b)
 	}
 	b.stp.observe(b.link.bridge, l.bridge, l.flags&unix.IFF_UP != 0, now)
+	if b.link.bridge != nil && (b.link.flags^l.flags)&unix.IFF_RUNNING != 0 {
+		b.carrierChanged = now
+	}
 	b.link = l
 	s.touchPorts(b) // their designated costs depend on the root cost
 }
@@ -120,7 +131,7 @@ func (s *state) putPort(l link, now time.Time) {
 		s.ports[l.ifIndex], p.bridge.ports[l.ifIndex] = p, p
 		s.forwards.join(l.ifIndex)
 		if s.numbering == ByIfIndex && l.ifIndex > math.MaxUint16 {
-			s.log.Warn("port left out: a port number cannot exceed 65535; use --port-numbering kernel", "port", l.name, "ifindex", l.ifIndex)
+			s.log.Warn("port left out: a port number cannot exceed 65535; use --port-numbering auto", "port", l.name, "ifindex", l.ifIndex)
 		}
 	} else if *p.link.port == *l.port && sameDevice(p.link, l) {
 		return
@@ -130,13 +141,16 @@ func (s *state) putPort(l link, now time.Time) {
 	if p.link.name != l.name {
 		p.joined = now
 	}
+	if p.link.port != nil && (p.link.flags^l.flags)&unix.IFF_RUNNING != 0 {
+		p.carrierChanged = now
+	}
 	p.link = l
 	s.touchPorts(p.bridge)
 }
 
 func sameDevice(a, b link) bool {
 	const compared = unix.IFF_UP | unix.IFF_RUNNING
-	return a.name == b.name && a.address == b.address && a.mtu == b.mtu && a.flags&compared == b.flags&compared
+	return a.name == b.name && a.alias == b.alias && a.address == b.address && a.mtu == b.mtu && a.flags&compared == b.flags&compared
 }
 
 // putBridgeLink takes in an AF_BRIDGE message, which has a device's whole list of VLANs, or none:
@@ -180,6 +194,7 @@ func (s *state) removePort(ifIndex int32) {
 }
 
 func (s *state) removeLink(ifIndex int32) {
+	s.removeDevice(ifIndex)
 	s.noteChipPort(ifIndex, false, 0)
 	s.removePort(ifIndex)
 	if b := s.bridges[ifIndex]; b != nil {
@@ -206,6 +221,12 @@ func (s *state) putEntry(event entryEvent) (displaced bool) {
 		return true
 	}
 	b := s.bridgeAt(event.master)
+	if s.devices[event.IfIndex].hidden {
+		if _, found := b.fdb.Get(event.VID, event.Address); !found {
+			return event.deleted
+		}
+		event.deleted = true // the host has moved there
+	}
 	s.touchFDB(b)
 	s.noteMark(event)
 	displaced = event.applyTo(b.fdb)
@@ -219,7 +240,7 @@ func (s *state) putListeners(m multicast, deleted bool) {
 		return
 	}
 	for _, listener := range m.listeners {
-		if deleted {
+		if deleted || s.devices[listener.IfIndex].hidden {
 			b.groups.Delete(listener)
 		} else {
 			b.groups.Put(listener)

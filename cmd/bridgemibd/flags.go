@@ -14,6 +14,7 @@ import (
 	"bridgemibd/bridge/kernel"
 	"bridgemibd/internal/daemon"
 	"bridgemibd/internal/operator/service"
+	"bridgemibd/internal/operator/snmpdconf"
 )
 
 const (
@@ -23,9 +24,13 @@ const (
 
 // agentFlags say what the agent serves, and where. Commands other than run take those that bear on them.
 type agentFlags struct {
-	options   daemon.Options
-	address   string
-	numbering string
+	options daemon.Options
+	address string
+	profile string
+	// given tells whether a flag was given. Those that follow count only then.
+	given            func(name string) bool
+	numbering        string
+	hideOwnAddresses bool
 }
 
 func (f *agentFlags) addStateDir(command *cobra.Command) {
@@ -40,10 +45,35 @@ func (f *agentFlags) addAgentX(command *cobra.Command) {
 func (f *agentFlags) addView(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringVar(&f.options.Bridge, "bridge", "", "`name` of the bridge in the default SNMP context (default: the best guess)")
-	addChoice(command, &f.numbering, "port-numbering", "where port numbers come from", "kernel", "ifindex")
-	flags.BoolVar(&f.options.HideOwnAddresses, "hide-own-addresses", false, "leave the switch's own MAC addresses out of the FDB tables")
+	f.addProfile(command)
+	addChoice(command, &f.numbering, "port-numbering", "where port numbers come from; auto in the switch profile", "kernel", "ifindex", "auto")
+	flags.BoolVar(&f.hideOwnAddresses, "hide-own-addresses", false, "leave the switch's own MAC addresses out of the FDB tables; on in the switch profile")
 	flags.BoolVar(&f.options.NoRBridge, "no-rbridge", false, "do not serve RBRIDGE-MIB")
 	f.addMstpctl(command)
+}
+
+func (f *agentFlags) addProfile(command *cobra.Command) {
+	f.given = command.Flags().Changed
+	addChoice(command, &f.profile, "profile", "behave as the first release did, or as managers expect of a switch", "classic", "switch")
+}
+
+var numberings = map[string]kernel.Numbering{"kernel": kernel.ByKernel, "ifindex": kernel.ByIfIndex, "auto": kernel.Automatic}
+
+// resolveProfile lets each flag that was given win over the profile.
+func (f *agentFlags) resolveProfile() (profile daemon.Profile) {
+	if f.profile == "switch" {
+		profile = daemon.Switch()
+	}
+	if f.given == nil {
+		return profile
+	}
+	if f.given("port-numbering") {
+		profile.Numbering = numberings[f.numbering]
+	}
+	if f.given("hide-own-addresses") {
+		profile.HideOwnAddresses = f.hideOwnAddresses
+	}
+	return profile
 }
 
 func (f *agentFlags) addMstpctl(command *cobra.Command) {
@@ -55,9 +85,7 @@ func (f *agentFlags) resolve() (options daemon.Options, err error) {
 	options = f.options
 	options.Version, options.Mstpctl = version, cmp.Or(options.Mstpctl, defaultMstpctl)
 	options.Logger = slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn}))
-	if f.numbering == "ifindex" {
-		options.Numbering = kernel.ByIfIndex
-	}
+	options.Profile, options.System = f.resolveProfile(), snmpdconf.FollowSystem()
 	if options.AgentX, err = agentx.ParseAddress(cmp.Or(f.address, defaultAgentX)); err != nil {
 		return options, fmt.Errorf("--agentx: %w", err)
 	}

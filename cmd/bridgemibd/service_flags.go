@@ -1,10 +1,12 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"bridgemibd/internal/operator/service"
 )
@@ -23,14 +25,12 @@ func adoptServiceFlags(command *cobra.Command, except ...string) (service.Enviro
 	if err != nil {
 		return environment, fmt.Errorf("%s in %s: %w", service.Variable, environment.Path, err)
 	}
-	for _, name := range []string{"agentx", "state-dir", "bridge", "port-numbering", "hide-own-addresses", "no-rbridge", "mstpctl", "read-only"} {
-		if own, theirs := command.Flag(name), run.Flag(name); own != nil && !own.Changed && theirs.Changed && !slices.Contains(except, name) {
-			if err := own.Value.Set(theirs.Value.String()); err != nil {
-				return environment, err
-			}
+	run.Flags().Visit(func(theirs *pflag.Flag) {
+		if own := command.Flag(theirs.Name); own != nil && !own.Changed && !slices.Contains(except, own.Name) {
+			own.Changed, err = true, errors.Join(err, own.Value.Set(theirs.Value.String()))
 		}
-	}
-	return environment, nil
+	})
+	return environment, err
 }
 
 func warn(command *cobra.Command, format string, args ...any) {

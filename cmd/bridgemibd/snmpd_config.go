@@ -19,7 +19,6 @@ import (
 
 	"bridgemibd/internal/catalog"
 	"bridgemibd/internal/daemon"
-	"bridgemibd/internal/linux/process"
 	"bridgemibd/internal/operator/doctor"
 	"bridgemibd/internal/operator/snmpdconf"
 )
@@ -89,7 +88,7 @@ func (c *snmpdConfig) run(command *cobra.Command) error {
 }
 
 func (c *snmpdConfig) explainNextStep(command *cobra.Command) {
-	config, next := readSnmpdConfig(), []string{"systemctl restart snmpd"}
+	config, next := snmpdconf.Running(), []string{"systemctl restart snmpd"}
 	command.PrintErrf("Wrote %s.\n", c.output)
 	path, _ := filepath.Abs(c.output)
 	if !slices.ContainsFunc(config.Lines, func(line snmpdconf.Line) bool { return line.File == path }) {
@@ -102,11 +101,6 @@ func (c *snmpdConfig) explainNextStep(command *cobra.Command) {
 		}
 	}
 	command.PrintErrf("Next, as root:\n  %s\n", strings.Join(next, "\n  "))
-}
-
-func readSnmpdConfig() *snmpdconf.Config {
-	processes, _ := process.Neighbours() // without them, the usual files are read
-	return snmpdconf.Read(snmpdconf.StartOf(process.Named(processes, "snmpd")))
 }
 
 // readPrevious returns the drop-in that is about to be replaced, if any.
@@ -196,7 +190,7 @@ func (c *snmpdConfig) describeHost(command *cobra.Command) error {
 		}
 	}
 	c.dropIn.AgentX, c.dropIn.Subtrees = options.AgentX, catalog.Subtrees(catalog.Options{})
-	config := readSnmpdConfig()
+	config := snmpdconf.Running()
 	c.dropIn.Services, c.dropIn.SubagentWait = config.Services(), config.SubagentWait()
 	return err
 }

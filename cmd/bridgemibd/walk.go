@@ -34,7 +34,7 @@ service's flags. It changes nothing, and any user may run it.`,
   bridgemibd walk --json 1.3.6.1.2.1.17.2`,
 		Args: cobra.MaximumNArgs(1),
 		ValidArgsFunction: func(_ *cobra.Command, _ []string, part string) ([]string, cobra.ShellCompDirective) {
-			return walk.Names(catalog.NewTree(catalog.Options{}), part), cobra.ShellCompDirectiveNoFileComp
+			return walk.Names(catalog.Everything(), part), cobra.ShellCompDirectiveNoFileComp
 		},
 		RunE: flags.run,
 	}
@@ -46,12 +46,14 @@ service's flags. It changes nothing, and any user may run it.`,
 }
 
 func (f *walkFlags) run(command *cobra.Command, args []string) (err error) {
-	tree, request := catalog.NewTree(catalog.Options{}), control.WalkRequest{Bridge: f.options.Bridge}
+	tree, request := catalog.Everything(), control.WalkRequest{Bridge: f.options.Bridge, InContext: f.options.Bridge != ""}
 	if len(args) > 0 {
 		if request.Root, err = walk.ParseRoot(tree, args[0]); err != nil {
 			return err
 		}
 	}
+	// The daemon cannot show another view than its own.
+	alone := slices.ContainsFunc([]string{"profile", "port-numbering", "hide-own-addresses", "no-rbridge", "mstpctl"}, command.Flags().Changed)
 	if _, err := adoptServiceFlags(command); err != nil {
 		warn(command, "%v; going on without them", err)
 	}
@@ -59,8 +61,6 @@ func (f *walkFlags) run(command *cobra.Command, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	// The daemon cannot show another view than its own.
-	alone := slices.ContainsFunc([]string{"port-numbering", "hide-own-addresses", "no-rbridge", "mstpctl"}, command.Flags().Changed)
 	answer := func(ctx context.Context, request control.Request) (control.Response, error) {
 		return control.Ask(ctx, options.StateDir, request)
 	}

@@ -15,7 +15,9 @@ const pageSize = 32 << 10
 type WalkRequest struct {
 	// Bridge is the context; "" is the default one.
 	Bridge string
-	Root   agentx.OID
+	// InContext asks for what the bridge's own context has beside the bridge MIBs, and not the default context.
+	InContext bool
+	Root      agentx.OID
 	// After is the last name of the previous page, if any.
 	After agentx.OID
 }

@@ -59,7 +59,10 @@ func (d *daemon) walk(ctx context.Context, request control.WalkRequest) (*contro
 		}
 	}
 	if b := d.views.get(request.Bridge); b != nil {
-		return request.Page(d.tree, b), nil
+		if request.InContext {
+			return request.Page(d.trees.inNamed, b), nil
+		}
+		return request.Page(d.trees.inDefault, b), nil
 	}
 	if name := cmp.Or(request.Bridge, d.options.Bridge); name != "" {
 		return nil, fmt.Errorf(`there is no bridge %q; see "ip link show type bridge"`, name)
@@ -96,7 +99,7 @@ func Do(ctx context.Context, options Options, request control.Request) (control.
 
 func answerAlone(ctx context.Context, options Options, settings *store, request control.Request) (control.Response, error) {
 	defer settings.close()
-	d, err := assemble(ctx, options, settings)
+	d, err := assemble(ctx, options, settings, false)
 	if err != nil {
 		return control.Response{}, err
 	}
@@ -121,7 +124,7 @@ func Look(ctx context.Context, options Options) (*Onlooker, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, err := assemble(ctx, options, settings)
+	d, err := assemble(ctx, options, settings, false)
 	if err != nil {
 		return nil, err
 	}

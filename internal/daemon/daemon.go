@@ -9,7 +9,6 @@ import (
 
 	"bridgemibd/agentx"
 	"bridgemibd/bridge/kernel"
-	"bridgemibd/internal/catalog"
 	"bridgemibd/internal/feature"
 	"bridgemibd/internal/linux/systemd"
 )
@@ -17,7 +16,7 @@ import (
 type daemon struct {
 	options  Options
 	log      *slog.Logger
-	tree     *catalog.Tree
+	trees    trees
 	subagent *agentx.Subagent
 	mirror   *kernel.Mirror
 	views    *views
@@ -31,24 +30,19 @@ type daemon struct {
 	warned   map[string][]string
 }
 
-// assemble builds the agent and reads the bridges. It changes nothing and serves nobody.
-func assemble(ctx context.Context, options Options, settings *store) (*daemon, error) {
+// assemble builds the agent and reads the bridges. It changes nothing and serves nobody,
+// but if it is to be serving, it starts to keep notes for its successor.
+func assemble(ctx context.Context, options Options, settings *store, serving bool) (*daemon, error) {
 	d := &daemon{options: options, log: options.Logger, store: settings, writing: make(writeLock, 1), warned: map[string][]string{}}
-	served := catalog.Options{NoRBridge: options.NoRBridge, Uptime: func(at time.Time) uint32 { return d.subagent.Uptime(at) }}
-	d.tree = catalog.NewTree(served)
-	config := agentx.Config{
-		Address: options.AgentX, Description: "bridgemibd " + options.Version, Subtrees: catalog.Subtrees(served),
-		Handler: &handler{daemon: d, reader: d.tree.Reader(nil)}, Logger: d.log,
-	}
-	for _, module := range catalog.Modules(served) {
-		config.Capabilities = append(config.Capabilities, agentx.Capability{ID: module.ID, Description: module.Name + " (bridgemibd)"})
-	}
-	config.ID = config.Subtrees[0]
+	var config agentx.Config
+	d.trees, config = newTrees(options, func(at time.Time) uint32 { return d.subagent.Uptime(at) })
+	config.Address, config.Description = options.AgentX, "bridgemibd "+options.Version
+	config.Handler, config.Logger = newHandler(d), d.log
 	d.subagent = agentx.NewSubagent(config)
 
 	d.views = newViews(options, settings.bridges, d.subagent.SetContexts)
 	d.restorer = newRestorer(d)
-	d.features = []feature.Hooks{d.restorer.hooks()}
+	d.features = []feature.Hooks{d.restorer.hooks(), d.trees.hooks()}
 	for _, newFeature := range features {
 		d.features = append(d.features, newFeature(host{d}, options.Config)...)
 	}
@@ -56,7 +50,7 @@ func assemble(ctx context.Context, options Options, settings *store) (*daemon, e
 
 	var err error
 	d.mirror, err = kernel.Start(ctx, kernel.Config{
-		Numbering: options.Numbering, Logger: d.log, StateDir: options.StateDir, Publish: d.views.takeKernelChanges,
+		Numbering: options.Numbering, Logger: d.log, StateDir: options.StateDir, KeepsNumbers: serving, Publish: d.views.takeKernelChanges,
 	})
 	if err != nil {
 		return nil, err
@@ -79,7 +73,7 @@ func Run(ctx context.Context, options Options, reload <-chan os.Signal) error {
 	if settings.problem != nil {
 		options.Logger.Error("serving reads only", "reason", settings.problem)
 	}
-	d, err := assemble(ctx, options, settings)
+	d, err := assemble(ctx, options, settings, true)
 	if ctx.Err() != nil && err != nil {
 		return nil
 	} else if err != nil {

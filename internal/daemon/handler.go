@@ -2,27 +2,47 @@ package daemon
 
 import (
 	"bridgemibd/agentx"
+	"bridgemibd/bridge"
 	"bridgemibd/internal/catalog"
 )
 
 // handler is the daemon as an agentx.Handler.
 type handler struct {
 	*daemon
+	inDefault, inNamed, withoutBridge *catalog.Reader
+	// reader is that of the request in progress.
 	reader *catalog.Reader
 }
 
+func newHandler(d *daemon) *handler {
+	return &handler{
+		daemon: d, inDefault: d.trees.inDefault.Reader(nil), inNamed: d.trees.inNamed.Reader(nil),
+		withoutBridge: d.trees.withoutBridge.Reader(&bridge.Bridge{}),
+	}
+}
+
 func (h *handler) Read(context string) agentx.Reader {
-	if h.reader.State = h.views.get(context); h.reader.State == nil {
+	b := h.views.get(context)
+	switch {
+	case b == nil && context == "":
+		return h.withoutBridge
+	case b == nil:
 		return noBridge{}
 	}
-	if h.reader.State.Offloaded() {
+	if h.reader != nil {
+		h.reader.State = nil // a snapshot holds a whole forwarding database
+	}
+	if h.reader = h.inNamed; context == "" {
+		h.reader = h.inDefault
+	}
+	if h.reader.State = b; b.Offloaded() {
 		return chipReader{h, context}
 	}
 	return h.reader
 }
 
 func (h *handler) TestSet(context string, varBinds []agentx.VarBind) (agentx.Transaction, error) {
-	t := &transaction{daemon: h.daemon, varBinds: varBinds}
+	t := &transaction{daemon: h.daemon, tree: h.trees.of(context), varBinds: varBinds}
 	if err := t.test(context); err != nil {
 		t.report("SET refused", err)
 		t.Cleanup()

@@ -4,7 +4,7 @@ package daemon
 
 import (
 	"bridgemibd/agentx"
-	"bridgemibd/bridge/kernel"
+	"bridgemibd/internal/catalog/hostmib"
 	"bridgemibd/internal/feature"
 )
 
@@ -13,8 +13,9 @@ type Options struct {
 	feature.Config
 	AgentX agentx.Address
 	// Bridge is served in the default context. If empty, the agent chooses.
-	Bridge           string
-	Numbering        kernel.Numbering
-	HideOwnAddresses bool
-	Version          string
+	Bridge string
+	Profile
+	// System gives snmpd's system group, for a profile that serves it in the bridges' contexts.
+	System  func() hostmib.System
+	Version string
 }

@@ -10,6 +10,7 @@ import (
 
 	"bridgemibd/agentx"
 	"bridgemibd/bridge"
+	"bridgemibd/internal/catalog"
 	"bridgemibd/mib"
 	"bridgemibd/persist"
 )
@@ -23,6 +24,7 @@ const maxBlamed = 64
 // transaction is one SET. It holds the write lock from its test to its cleanup.
 type transaction struct {
 	*daemon
+	tree     *catalog.Tree
 	varBinds []agentx.VarBind
 	before   *bridge.Bridge
 	request  *request

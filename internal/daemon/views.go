@@ -15,9 +15,9 @@ import (
 // views joins the kernel's snapshots with the settings and the features'
 // knowledge, and publishes the result for readers, which take no lock.
 type views struct {
-	hideOwnAddresses bool
-	features         []feature.Hooks
-	setContexts      func([]string)
+	profile     Profile
+	features    []feature.Hooks
+	setContexts func([]string)
 	// contexts maps each context, "" among them, to its bridge. The map is replaced, never changed.
 	contexts atomic.Pointer[map[string]*view]
 
@@ -38,7 +38,7 @@ var noSettings = &bridge.Settings{}
 
 func newViews(options Options, settings persist.Bridges, setContexts func([]string)) *views {
 	v := &views{
-		hideOwnAddresses: options.HideOwnAddresses, setContexts: setContexts,
+		profile: options.Profile, setContexts: setContexts,
 		bridges: map[string]*view{}, settings: settings,
 		chooser: defaultChooser{fixed: options.Bridge, log: options.Logger},
 	}
@@ -113,7 +113,7 @@ func (v *views) publishContexts() {
 
 func (v *views) compose(view *view) transition {
 	before, after := view.published.Load(), new(*view.kernel)
-	after.HideOwnAddresses = v.hideOwnAddresses
+	after.HideOwnAddresses, after.Manner = v.profile.HideOwnAddresses, v.profile.Manner
 	if after.Settings = v.settings[after.Name]; after.Settings == nil {
 		after.Settings = noSettings
 	}

@@ -46,6 +46,9 @@ type Config struct {
 	Logger  *slog.Logger
 }
 
+// GatewayPorts stands, among the names of protected ports, for each port behind which a default gateway lives.
+const GatewayPorts = "auto"
+
 // Host is all that a feature sees of the daemon.
 type Host interface {
 	// Bridge returns a bridge as it is published, or nil, and Bridges all of them.

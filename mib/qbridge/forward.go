@@ -33,7 +33,7 @@ var forwardUnregisteredTable = mib.NewTable(dot1qTp.Sub(5, 1), serviceRows,
 		Note("Also stops the kernel's flooding of unregistered groups to these ports."),
 )
 
-var serviceRows = dot1.VLANs("dot1qVlanIndex", (*bridge.Bridge).Databases)
+var serviceRows = dot1.ByDatabase(dot1.VLANs("dot1qVlanIndex", (*bridge.Bridge).Databases))
 
 func vidOf(b *bridge.Bridge, id bridge.VID) bridge.VID {
 	vid, _ := b.VIDOf(id.Database())

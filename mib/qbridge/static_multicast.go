@@ -9,7 +9,7 @@ import (
 )
 
 // staticMulticastTable is dot1qStaticMulticastTable.
-var staticMulticastTable = mib.NewTable(dot1qStatic.Sub(2, 1), staticMulticastRows,
+var staticMulticastTable = mib.NewTable(dot1qStatic.Sub(2, 1), dot1.ByDatabase(staticMulticastRows),
 	dot1.PortListOf(3, "dot1qStaticMulticastStaticEgressPorts", dot1.StaticPorts).
 		Writable(dot1.SetStaticPorts).Check(checkStaticInVLAN).From(dot1.Store).
 		Note("A new row's default is every port that is not forbidden. With snooping, the ports of an IPv6 group become router ports."),

@@ -10,7 +10,7 @@ import (
 )
 
 // staticUnicastTable is dot1qStaticUnicastTable.
-var staticUnicastTable = mib.NewTable(dot1qStatic.Sub(1, 1), staticUnicastRows,
+var staticUnicastTable = mib.NewTable(dot1qStatic.Sub(1, 1), dot1.ByDatabase(staticUnicastRows),
 	dot1.PortListOf(3, "dot1qStaticUnicastAllowedToGoTo", dot1.StaticPorts).Writable(dot1.SetStaticPorts).Check(checkStaticInVLAN).
 		Note("One port pins the address there. With any other list, frames from the address are dropped on the ports where it may not be learned."),
 	dot1.StaticStatus(4, "dot1qStaticUnicastStatus").Check(checkStaticInVLAN),

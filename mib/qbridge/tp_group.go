@@ -8,7 +8,7 @@ import (
 )
 
 // tpGroupTable is dot1qTpGroupTable.
-var tpGroupTable = mib.NewTable(dot1qTp.Sub(3, 1), groups,
+var tpGroupTable = mib.NewTable(dot1qTp.Sub(3, 1), dot1.ByDatabase(groups),
 	groupPorts(2, "dot1qTpGroupEgressPorts", 0).Note("IP groups that share a MAC address share a row."),
 	groupPorts(3, "dot1qTpGroupLearnt", bridge.ByEntry|bridge.ByHand).Note("By snooping or GMRP."),
 )

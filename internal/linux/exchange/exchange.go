@@ -11,17 +11,26 @@ import (
 const limit = time.Minute
 
 // Execute is request.Execute, on a socket that is closed when the time is up.
-func Execute(request *nl.NetlinkRequest, protocol int, replyType uint16) ([][]byte, error) {
+func Execute(request *nl.NetlinkRequest, protocol int, replyType uint16) (replies [][]byte, err error) {
+	err = Each(request, protocol, replyType, func(reply []byte) { replies = append(replies, reply) })
+	return replies, err
+}
+
+// Each is Execute for answers that may be too long to hold.
+func Each(request *nl.NetlinkRequest, protocol int, replyType uint16, visit func(reply []byte)) error {
 	socket, err := nl.Subscribe(protocol)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer socket.Close()
 	deadline := time.AfterFunc(limit, socket.Close)
 	request.Sockets = map[int]*nl.SocketHandle{protocol: {Socket: socket}}
-	replies, err := request.Execute(protocol, replyType)
+	err = request.ExecuteIter(protocol, replyType, func(reply []byte) bool {
+		visit(reply)
+		return true
+	})
 	if !deadline.Stop() && err != nil {
-		return nil, fmt.Errorf("the kernel did not finish its answer in %v", limit)
+		return fmt.Errorf("the kernel did not finish its answer in %v", limit)
 	}
-	return replies, err
+	return err
 }

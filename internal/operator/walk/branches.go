@@ -2,6 +2,11 @@ package walk
 
 // branches names the groups and tables, which unlike objects have no declaration. OIDs are below mib-2.
 var branches = map[string]string{
+	"system":                               "1",
+	"interfaces":                           "2",
+	"ifTable":                              "2.2",
+	"ifXTable":                             "31.1.1",
+	"ifStackTable":                         "31.1.2",
 	"dot1dBridge":                          "17",
 	"dot1dBase":                            "17.1",
 	"dot1dBasePortTable":                   "17.1.4",
@@ -74,3 +79,6 @@ var branches = map[string]string{
 	"rbridgeTrill":                         "214.1.8",
 	"rbridgeTrillNbrTable":                 "214.1.8.4",
 }
+
+// lagBranches are below lagMIB, which lies outside mib-2.
+var lagBranches = map[string]string{"lagMIB": "", "dot3adAggTable": ".1.1.1", "dot3adAggPortListTable": ".1.1.2", "dot3adAggPortTable": ".1.2.1"}

@@ -14,6 +14,7 @@ import (
 
 const (
 	mib2           = "1.3.6.1.2.1."
+	lagMIB         = "1.2.840.10006.300.43"
 	maxSuggestions = 5
 )
 
@@ -45,12 +46,16 @@ func ParseRoot(tree *catalog.Tree, text string) (agentx.OID, error) {
 
 func names(tree *catalog.Tree) map[string]string {
 	oids := map[string]string{}
-	for name, oid := range branches {
-		oids[name] = mib2 + oid
-		if stem, isTable := strings.CutSuffix(name, "Table"); isTable {
-			oids[stem+"Entry"] = mib2 + oid + ".1"
+	add := func(root string, below map[string]string) {
+		for name, oid := range below {
+			oids[name] = root + oid
+			if stem, isTable := strings.CutSuffix(name, "Table"); isTable {
+				oids[stem+"Entry"] = root + oid + ".1"
+			}
 		}
 	}
+	add(mib2, branches)
+	add(lagMIB, lagBranches)
 	for _, object := range tree.Objects() {
 		oids[object.Name] = object.OID.String()
 	}

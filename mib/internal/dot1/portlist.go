@@ -21,7 +21,11 @@ func ListPorts(b *bridge.Bridge, in func(*bridge.Port) bool) PortList {
 	if len(b.Ports) > 0 {
 		highest = int(b.Ports[len(b.Ports)-1].Number)
 	}
-	list := make(PortList, (highest+7)/8)
+	octets := (highest + 7) / 8
+	if b.Manner.PadsPortLists {
+		octets++
+	}
+	list := make(PortList, octets)
 	for _, port := range b.Ports {
 		if in(port) {
 			list[(port.Number-1)/8] |= 0x80 >> ((port.Number - 1) % 8)

@@ -96,3 +96,9 @@ func EntryStatus(subID uint32, name string) Field[bridge.Entry, int] {
 		return learned
 	}).Note("other(1) is a host that a locked port has not authorised.")
 }
+
+// ByDatabase marks rows whose index starts with a filtering database's ID.
+func ByDatabase[R any](rows Rows[R]) Rows[R] {
+	rows.Renumber = func(b *bridge.Bridge) uint32 { return uint32(b.OnlyDatabaseID()) }
+	return rows
+}

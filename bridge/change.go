@@ -24,7 +24,9 @@ type EntryChange struct{ Before, After *Entry }
 type Step struct {
 	// What describes the action for the log, such as "swp1: path cost 100 -> 4".
 	What string
-	Do   func() error
+	// Setting is the same in steps that together change one setting. It is empty in a step that does so alone.
+	Setting string
+	Do      func() error
 	// Undo is called only after Do has succeeded. It is nil if there is nothing to take back.
 	Undo func() error
 	// Reaffirms is set if the step writes a value that seems to be in effect already.

@@ -188,3 +188,11 @@ func changedVLANs(before, after *Bridge) (changed VLANSet, anyDifference bool) {
 	return changed, !changed.IsZero() || before.Settings != after.Settings ||
 		before.VLANAware != after.VLANAware || !before.OwnVLANs.Equal(after.OwnVLANs)
 }
+
+// RecallVLANs gives a bridge that has just been through Follow(nil, ...) the past that an earlier process has seen.
+func (b *Bridge) RecallVLANs(deletes uint32, times map[VID]VLANTimes) {
+	b.vlans.deletes = deletes
+	for vid, t := range times {
+		b.vlans.times.Set(vid, t)
+	}
+}

@@ -22,6 +22,7 @@ const (
 // follow applies events, and polls for what has none.
 func (m *Mirror) follow(ctx context.Context) {
 	var poller poller
+	defer func() { poller.bpdus.Close() }()
 	for ctx.Err() == nil {
 		m.events.wait(time.Until(poller.due))
 		m.mu.Lock()

@@ -42,8 +42,8 @@ func (m mover) plan(b *bridge.Bridge, port *bridge.Port, before, after bridge.Me
 		return nil
 	}
 	return []bridge.Step{{
-		What: port.Name + ": " + describeMembership(before, after),
-		Do:   func() error { return m.move(port, before, after) },
+		What: port.Name + ": " + describeMembership(before, after), Setting: port.Name + ": VLANs",
+		Do: func() error { return m.move(port, before, after) },
 		Undo: func() error {
 			err := m.move(port, after, before)
 			if err == nil {

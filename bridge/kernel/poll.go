@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"bridgemibd/bridge"
+	"bridgemibd/internal/linux/bpdu"
 )
 
 // The kernel sends no event when the root changes, nor for a setting of a
@@ -25,10 +26,13 @@ type poller struct {
 	count int
 	// sweep holds the bridges that still await their turn.
 	sweep []int32
+	// bpdus is nil until it is needed, and stays so if the poller is deaf.
+	bpdus *bpdu.Listener
+	deaf  bool
 }
 
-// poll reads each bridge that runs the kernel's STP, and one other in turn, so
-// that the cost at rest does not grow with the number of plain bridges.
+// poll reads each bridge whose spanning tree may have changed, and one other in
+// turn, so that the cost at rest does not grow with the number of bridges.
 func (m *Mirror) poll(p *poller, now time.Time) {
 	p.due, p.count = now.Add(pollInterval), p.count+1
 	var swept int32
@@ -40,12 +44,13 @@ func (m *Mirror) poll(p *poller, now time.Time) {
 			swept, p.sweep = p.sweep[0], p.sweep[1:]
 		}
 	}
+	overheard := m.overhear(p, now)
 	for ifIndex, b := range m.state.bridges {
-		runsSTP := b.link.bridge != nil && b.link.bridge.mode == bridge.STPKernel
+		restless := b.runsSTP() && (!overheard || b.mayChangeSilently(now))
 		// On the root, every port that forwards is designated, and hears nothing that could change.
-		listens := runsSTP && (b.link.bridge.rootPort != 0 || b.hasPortIn(bridge.Blocking))
+		listens := restless && (b.link.bridge.rootPort != 0 || b.hasPortIn(bridge.Blocking))
 		withPorts := b.portsStale || listens && p.count%portPollPeriod == 0 || ifIndex == swept && b.hasPortIn(bridge.Disabled)
-		if runsSTP || withPorts || ifIndex == swept {
+		if restless || withPorts || ifIndex == swept {
 			m.pollBridge(b, withPorts)
 		}
 		if len(b.routers) > 0 && p.count%routerPollPeriod == 0 {

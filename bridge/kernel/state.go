@@ -46,6 +46,8 @@ type bridgeState struct {
 	unsnooped bridge.VLANSet
 	// portsStale asks the next poll to read the ports, whose designated bridge changes with no event.
 	portsStale bool
+	// stirred is when the bridge or a port last changed. Until rootSafeUntil, the root port's last BPDU holds.
+	stirred, rootSafeUntil time.Time
 
 	// published is the latest snapshot; the flags say which of its costly parts are out of date.
 	published                            *bridge.Bridge
@@ -116,7 +118,10 @@ func (s *state) putBridge(l link, now time.Time) {
 	if b.link.bridge != nil && (b.link.flags^l.flags)&unix.IFF_RUNNING != 0 {
 		b.carrierChanged = now
 	}
-	b.link = l
+	if b.link.bridge != nil && b.link.bridge.rootPort != l.bridge.rootPort {
+		b.rootSafeUntil = time.Time{}
+	}
+	b.link, b.stirred = l, now
 	s.touchPorts(b) // their designated costs depend on the root cost
 }
 
@@ -144,7 +149,7 @@ func (s *state) putPort(l link, now time.Time) {
 	if p.link.port != nil && (p.link.flags^l.flags)&unix.IFF_RUNNING != 0 {
 		p.carrierChanged = now
 	}
-	p.link = l
+	p.link, p.bridge.stirred = l, now
 	s.touchPorts(p.bridge)
 }
 
@@ -188,6 +193,7 @@ func (s *state) removePort(ifIndex int32) {
 		delete(s.ports, ifIndex)
 		s.forwards.leave(ifIndex)
 		delete(p.bridge.ports, ifIndex)
+		p.bridge.stirred = time.Now()
 		s.dropChipEntries(p.bridge, func(e chipEntry) bool { return e.port == ifIndex })
 		s.touchPorts(p.bridge)
 	}

@@ -12,9 +12,7 @@ import (
 
 // Plan returns mstpd's share of a change. With an error it still returns the steps for what mstpd can take.
 func (m *Monitor) Plan(change bridge.Change) ([]bridge.Step, error) {
-	m.mu.Lock()
-	w := m.watchers[identify(change.Before)]
-	m.mu.Unlock()
+	w := m.watcherOf(change.Before)
 	if w == nil || !asksAnything(change) {
 		return nil, nil
 	}
@@ -36,6 +34,19 @@ func (m *Monitor) Plan(change bridge.Change) ([]bridge.Step, error) {
 		}
 	}
 	return (&commit{watcher: w, mstpd: now.mstpd, commands: commands}).steps(), err
+}
+
+// Differences is Plan against the last reading, for steps that are only described. It does no I/O.
+func (m *Monitor) Differences(change bridge.Change) (steps []bridge.Step) {
+	w := m.watcherOf(change.Before)
+	if w == nil || !change.Before.STP.Rapid.Known || w.latest.Load() == nil {
+		return nil
+	}
+	commands, _ := planCommands(change, w.latest.Load()) // each restore logs what mstpd cannot take
+	for _, command := range commands {
+		steps = append(steps, bridge.Step{What: command.what})
+	}
+	return steps
 }
 
 // plannedReading is kept because a failed SET is planned again for each of its varbinds.

@@ -22,12 +22,16 @@ type Config struct {
 	// Returned tells that mstpd has newly taken on a bridge, or is a new process, and so may lack its settings.
 	// The end of an outage that mstpd has lived through is told by Changed alone.
 	Returned func(bridgeName string)
+	// Resting, if not nil, is asked before each poll whether nothing can have changed the tree. It is then
+	// read only now and then, and whoever wants its values must call Want first.
+	Resting func(bridgeName string) bool
 }
 
 // Monitor follows mstpd for each bridge that has user-space STP. With no such bridge it does nothing.
 type Monitor struct {
 	config Config
 	ledger *ledger
+	finder instanceFinder
 	added  chan struct{}
 
 	mu       sync.Mutex // guards watchers
@@ -57,7 +61,7 @@ func (m *Monitor) Overlay(b *bridge.Bridge) {
 	defer m.mu.Unlock()
 	w := m.watchers[identify(b)]
 	if w == nil {
-		w = newWatcher(m.config, m.ledger, identify(b), kernel)
+		w = newWatcher(m.config, m.ledger, &m.finder, identify(b), kernel)
 		m.watchers[identify(b)] = w
 		nudge.Send(m.added)
 	}
@@ -77,6 +81,18 @@ func (m *Monitor) Observe(before, after *bridge.Bridge) {
 		close(w.dropped)
 		delete(m.watchers, identify(before))
 	}
+}
+
+// Want keeps a bridge from resting for a while. If its values are old it waits briefly for new ones, and reports true.
+func (m *Monitor) Want(b *bridge.Bridge) (waited bool) {
+	w := m.watcherOf(b)
+	return w != nil && w.want()
+}
+
+func (m *Monitor) watcherOf(b *bridge.Bridge) *watcher {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.watchers[identify(b)]
 }
 
 // Look reads each bridge once.

@@ -17,7 +17,7 @@ const (
 	pollInterval = 750 * time.Millisecond
 	// pollGap keeps a flapping port from running mstpctl without pause.
 	pollGap = 100 * time.Millisecond
-	// maxAge is how long a reading is served.
+	// maxAge is how long a reading is served to a request that does not wait for the next.
 	maxAge = 2 * time.Second
 )
 
@@ -30,6 +30,11 @@ type watcher struct {
 	following     atomic.Bool
 	kernel        atomic.Pointer[kernelState]
 	view          atomic.Pointer[view]
+	// latest is the last good reading, and asking is when the one in progress began.
+	latest atomic.Pointer[status]
+	asking atomic.Pointer[time.Time]
+	rest   rest
+	*instanceFinder
 
 	planning sync.Mutex // guards planned
 	planned  plannedReading
@@ -48,8 +53,8 @@ type watcher struct {
 	reported []error
 }
 
-func newWatcher(config Config, ledger *ledger, id identity, kernel kernelState) *watcher {
-	w := &watcher{identity: id, config: config, ledger: ledger, wake: make(chan struct{}, 1), dropped: make(chan struct{})}
+func newWatcher(config Config, ledger *ledger, finder *instanceFinder, id identity, kernel kernelState) *watcher {
+	w := &watcher{identity: id, config: config, ledger: ledger, instanceFinder: finder, wake: make(chan struct{}, 1), dropped: make(chan struct{})}
 	w.kernel.Store(&kernel)
 	w.view.Store(blankView(0, kernel))
 	return w
@@ -57,6 +62,7 @@ func newWatcher(config Config, ledger *ledger, id identity, kernel kernelState) 
 
 func (w *watcher) takeKernelState(kernel kernelState) {
 	if kernel.differs(*w.kernel.Swap(&kernel)) {
+		w.rest.stir(stirTime)
 		nudge.Send(w.wake)
 	}
 }
@@ -71,6 +77,11 @@ func (w *watcher) follow(ctx context.Context) {
 		case <-w.dropped:
 			return
 		case <-next.C:
+			if w.mayRest() {
+				// Watchers that wake together wake the process once.
+				next.Reset(time.Until(time.Now().Truncate(pollInterval).Add(pollInterval)))
+				continue
+			}
 		case <-w.wake:
 		}
 		next.Reset(pollInterval)
@@ -89,8 +100,10 @@ func (w *watcher) read(ctx context.Context) (*status, error) {
 	if errors.Is(w.failure, mstpderr.ErrSilent) && began.Sub(asked) > pollGap {
 		return nil, w.failure // the wait for the lock was already a wait for mstpd
 	}
+	defer w.rest.noteReading(began)
+	w.asking.Store(&began)
 	s, err := w.ask(ctx)
-	if ctx.Err() != nil {
+	if w.asking.Store(nil); ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
 	if w.failure = err; errors.Is(err, mstpderr.ErrSilent) {
@@ -108,8 +121,13 @@ func (w *watcher) read(ctx context.Context) (*status, error) {
 	w.history.take(s, began, w.afresh)
 	w.afresh = false
 	fresh := newView(&w.history, kernel)
+	w.latest.Store(s)
 	w.publish(fresh, nil)
-	time.AfterFunc(maxAge-time.Since(began), func() { w.withdraw(fresh) })
+	time.AfterFunc(maxAge-time.Since(began), func() {
+		if since := w.asking.Load(); since != nil && time.Since(*since) > maxAge/2 { // or else the tree has rested
+			w.withdraw(fresh)
+		}
+	})
 	if returned && w.following.Load() {
 		w.config.Returned(w.name)
 	}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"slices"
+	"path"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -28,9 +28,10 @@ type agentFlags struct {
 	address string
 	profile string
 	// given tells whether a flag was given. Those that follow count only then.
-	given            func(name string) bool
-	numbering        string
-	hideOwnAddresses bool
+	given              func(name string) bool
+	numbering          string
+	hideOwnAddresses   bool
+	protect, ephemeral list
 }
 
 func (f *agentFlags) addStateDir(command *cobra.Command) {
@@ -46,6 +47,7 @@ func (f *agentFlags) addView(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringVar(&f.options.Bridge, "bridge", "", "`name` of the bridge in the default SNMP context (default: the best guess)")
 	f.addProfile(command)
+	flags.Var(&f.protect, "protect", "`ports` that no SET may cut off: names, auto for those with a default gateway, or none; auto in the switch profile")
 	addChoice(command, &f.numbering, "port-numbering", "where port numbers come from; auto in the switch profile", "kernel", "ifindex", "auto")
 	flags.BoolVar(&f.hideOwnAddresses, "hide-own-addresses", false, "leave the switch's own MAC addresses out of the FDB tables; on in the switch profile")
 	flags.BoolVar(&f.options.NoRBridge, "no-rbridge", false, "do not serve RBRIDGE-MIB")
@@ -55,6 +57,11 @@ func (f *agentFlags) addView(command *cobra.Command) {
 func (f *agentFlags) addProfile(command *cobra.Command) {
 	f.given = command.Flags().Changed
 	addChoice(command, &f.profile, "profile", "behave as the first release did, or as managers expect of a switch", "classic", "switch")
+	f.ephemeral.check = func(pattern string) error {
+		_, err := path.Match(pattern, "")
+		return err
+	}
+	command.Flags().Var(&f.ephemeral, "ephemeral", "`patterns` of names that are used again for other things, or none; in the switch profile "+strings.Join(daemon.Switch().Ephemeral, ","))
 }
 
 var numberings = map[string]kernel.Numbering{"kernel": kernel.ByKernel, "ifindex": kernel.ByIfIndex, "auto": kernel.Automatic}
@@ -69,6 +76,12 @@ func (f *agentFlags) resolveProfile() (profile daemon.Profile) {
 	}
 	if f.given("port-numbering") {
 		profile.Numbering = numberings[f.numbering]
+	}
+	if f.given("protect") {
+		profile.Protect = f.protect.words
+	}
+	if f.given("ephemeral") {
+		profile.Ephemeral = f.ephemeral.words
 	}
 	if f.given("hide-own-addresses") {
 		profile.HideOwnAddresses = f.hideOwnAddresses
@@ -90,29 +103,4 @@ func (f *agentFlags) resolve() (options daemon.Options, err error) {
 		return options, fmt.Errorf("--agentx: %w", err)
 	}
 	return options, nil
-}
-
-// choice is a flag that takes one of a few words.
-type choice struct {
-	value *string
-	words []string
-}
-
-// addChoice adds a choice whose default is the first word.
-func addChoice(command *cobra.Command, value *string, name, usage string, words ...string) {
-	*value = words[0]
-	command.Flags().Var(choice{value, words}, name, usage)
-	cobra.CheckErr(command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)))
-}
-
-func (c choice) String() string { return *c.value }
-
-func (c choice) Type() string { return strings.Join(c.words, "|") }
-
-func (c choice) Set(word string) error {
-	if !slices.Contains(c.words, word) {
-		return fmt.Errorf("must be one of %s", strings.Join(c.words, ", "))
-	}
-	*c.value = word
-	return nil
 }

@@ -39,6 +39,8 @@ retained settings again and applies them. Logs go to standard error.`,
 	flags.addStateDir(command)
 	flags.addView(command)
 	command.Flags().BoolVar(&flags.options.ReadOnly, "read-only", false, "refuse every SET, and apply no retained setting")
+	command.Flags().BoolVar(&flags.options.Enforce, "enforce", false, "apply a retained setting again whenever other software overwrites it")
+	command.MarkFlagsMutuallyExclusive("read-only", "enforce")
 	command.Flags().StringVar(&flags.options.TRILLSocket, "trill-socket", "", "listen for a TRILL engine at this `path`")
 	addChoice(command, &logLevel, "log-level", "least important messages to log", "info", "debug", "warn", "error")
 	addChoice(command, &logFormat, "log-format", "form of log lines", "text", "json")

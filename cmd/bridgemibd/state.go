@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -113,14 +114,19 @@ func printDifferences(out io.Writer, differences []control.Difference, asJSON bo
 
 func (s *stateCommands) forget() *cobra.Command {
 	return &cobra.Command{
-		Use:   "forget port NAME | vlan ID | all",
+		Use:   "forget port NAME | vlan ID | absent | all",
 		Short: "Drop retained settings",
-		Long: `Forget drops the retained settings of a port, of a VLAN, or all of them. The
-kernel's bridge stays as it is until it is next built. Filters and queues that
-bridgemibd installed for those settings are removed.`,
+		Long: `Forget drops the retained settings of a port, of a VLAN, of every bridge and
+port that is absent, or all of them. The kernel's bridge stays as it is until it
+is next built. Filters and queues that bridgemibd installed for those settings
+are removed.`,
 		Example:   "  bridgemibd state forget port swp3\n  bridgemibd state forget --bridge br0 vlan 20",
-		ValidArgs: []string{"port", "vlan", "all"},
+		ValidArgs: []string{"port", "vlan", "absent", "all"},
 		RunE: func(command *cobra.Command, args []string) error {
+			if slices.Equal(args, []string{"absent"}) {
+				_, err := s.do(command, control.Request{ForgetAbsent: &control.ForgetAbsentRequest{Bridge: s.bridge}})
+				return err
+			}
 			request, err := parseForget(args)
 			if err != nil {
 				return err
@@ -145,5 +151,5 @@ func parseForget(args []string) (control.ForgetRequest, error) {
 		}
 		return control.ForgetRequest{VLAN: bridge.VID(number)}, nil
 	}
-	return control.ForgetRequest{}, errors.New(`say what to forget: "port NAME", "vlan ID" or "all"`)
+	return control.ForgetRequest{}, errors.New(`say what to forget: "port NAME", "vlan ID", "absent" or "all"`)
 }

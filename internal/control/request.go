@@ -9,8 +9,10 @@ import (
 type Request struct {
 	Diff   *DiffRequest   `json:",omitzero"`
 	Forget *ForgetRequest `json:",omitzero"`
-	Walk   *WalkRequest   `json:",omitzero"`
-	Status bool           `json:",omitzero"`
+	// ForgetAbsent is no kind of Forget, which an older daemon would take for all.
+	ForgetAbsent *ForgetAbsentRequest `json:",omitzero"`
+	Walk         *WalkRequest         `json:",omitzero"`
+	Status       bool                 `json:",omitzero"`
 }
 
 // Response has the field that goes with the request.
@@ -42,6 +44,12 @@ type ForgetRequest struct {
 	Bridge string
 	Port   string
 	VLAN   bridge.VID
+}
+
+// ForgetAbsentRequest drops the retained settings of bridges and ports that are not there.
+type ForgetAbsentRequest struct {
+	// Bridge limits the request, unless it is empty.
+	Bridge string
 }
 
 // Status is how a running daemon stands with snmpd.

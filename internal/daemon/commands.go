@@ -37,6 +37,8 @@ func (d *daemon) answer(ctx context.Context, request control.Request) (response 
 		response.Differences, err = d.diff(ctx, *request.Diff)
 	case request.Forget != nil:
 		err = d.forget(ctx, *request.Forget)
+	case request.ForgetAbsent != nil:
+		err = d.forgetAbsent(ctx, *request.ForgetAbsent)
 	case request.Status:
 		response.Status = d.status()
 	case request.Walk != nil:
@@ -57,6 +59,9 @@ func (d *daemon) walk(ctx context.Context, request control.WalkRequest) (*contro
 		if !d.mirror.AwaitHosts(patience) {
 			return &control.WalkResponse{Bridge: b.Name, More: true}, nil
 		}
+	}
+	if b := d.views.get(request.Bridge); b != nil {
+		d.want(b, request.Root, request.Root)
 	}
 	if b := d.views.get(request.Bridge); b != nil {
 		if request.InContext {
@@ -80,7 +85,7 @@ func (d *daemon) status() *control.Status {
 
 // Do has the daemon that holds the store answer a request, or with no such daemon answers it in this process.
 func Do(ctx context.Context, options Options, request control.Request) (control.Response, error) {
-	options.ReadOnly = request.Forget == nil
+	options.ReadOnly = request.Forget == nil && request.ForgetAbsent == nil
 	for deadline := time.Now().Add(startPatience); ; {
 		if response, err := control.Ask(ctx, options.StateDir, request); !errors.Is(err, control.ErrNoDaemon) {
 			return response, err

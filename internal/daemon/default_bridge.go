@@ -32,20 +32,24 @@ func rankOf(b *bridge.Bridge) rank {
 	r := rank{vlanAware: b.VLANAware}
 	for _, port := range b.Ports {
 		if port.Physical {
-			r.physicalPorts++
+			r.physicalPorts += max(port.PhysicalLinks, 1)
 		}
 	}
 	return r
 }
 
 func betterFirst(a, b *bridge.Bridge) int {
-	if a.VLANAware != b.VLANAware {
-		if a.VLANAware {
+	first := func(has bool) int {
+		if has {
 			return -1
 		}
-		return 1
+		return 0
 	}
-	return cmp.Or(cmp.Compare(rankOf(b).physicalPorts, rankOf(a).physicalPorts), cmp.Compare(a.Name, b.Name))
+	ofA, ofB := rankOf(a), rankOf(b)
+	return cmp.Or(
+		first(ofA.physicalPorts > 0)-first(ofB.physicalPorts > 0), first(ofA.vlanAware)-first(ofB.vlanAware),
+		cmp.Compare(ofB.physicalPorts, ofA.physicalPorts), cmp.Compare(a.Name, b.Name),
+	)
 }
 
 func hasPhysicalPort(b *bridge.Bridge) bool { return rankOf(b).physicalPorts > 0 }
@@ -80,7 +84,7 @@ func (c *defaultChooser) guess(bridges []*bridge.Bridge) string {
 	case c.preferred == "":
 		current = first(anyBridge)
 	case current != nil && !c.physical && !hasPhysicalPort(current):
-		current = cmp.Or(first(func(b *bridge.Bridge) bool { return hasPhysicalPort(b) && betterFirst(b, current) < 0 }), current)
+		current = cmp.Or(first(hasPhysicalPort), current)
 	}
 	if current != nil {
 		c.preferred, c.ifIndex, c.physical = current.Name, current.IfIndex, c.physical || hasPhysicalPort(current)

@@ -11,7 +11,9 @@ import (
 	"bridgemibd/internal/feature/filtering"
 	"bridgemibd/internal/feature/garp"
 	"bridgemibd/internal/feature/hardware"
+	"bridgemibd/internal/feature/history"
 	"bridgemibd/internal/feature/priority"
+	"bridgemibd/internal/feature/protection"
 	"bridgemibd/internal/feature/spanningtree"
 	"bridgemibd/internal/feature/trill"
 	"bridgemibd/mib/dot1d"
@@ -25,6 +27,8 @@ var features = []func(feature.Host, feature.Config) []feature.Hooks{
 	priority.New,
 	trill.New,
 	hardware.New,
+	protection.New,
+	history.New,
 }
 
 // host is the daemon as a feature.Host.
@@ -33,7 +37,7 @@ type host struct{ *daemon }
 func (h host) Bridge(name string) *bridge.Bridge            { return h.views.get(name) }
 func (h host) Bridges() []*bridge.Bridge                    { return h.views.all() }
 func (h host) Refresh(name string)                          { h.views.refresh(name) }
-func (h host) Restore(b *bridge.Bridge, scope bridge.Scope) { h.restorer.schedule(b, scope, 0) }
+func (h host) Restore(b *bridge.Bridge, scope bridge.Scope) { h.restorer.schedule(b, scope) }
 func (h host) Kernel() feature.Kernel                       { return h.mirror }
 
 func (h host) Write(ctx context.Context, work func(feature.Writer)) bool {

@@ -1,6 +1,8 @@
 package daemon
 
 import (
+	"cmp"
+
 	"bridgemibd/agentx"
 	"bridgemibd/bridge"
 	"bridgemibd/internal/catalog"
@@ -35,8 +37,8 @@ func (h *handler) Read(context string) agentx.Reader {
 	if h.reader = h.inNamed; context == "" {
 		h.reader = h.inDefault
 	}
-	if h.reader.State = b; b.Offloaded() {
-		return chipReader{h, context}
+	if h.reader.State = b; b.Offloaded() || b.STP.Mode == bridge.STPUserSpace {
+		return wantingReader{h, context}
 	}
 	return h.reader
 }
@@ -58,31 +60,40 @@ func (noBridge) Get(agentx.OID) agentx.Value { return agentx.Value{Type: agentx.
 
 func (noBridge) Next(agentx.OID) (agentx.VarBind, bool) { return agentx.VarBind{}, false }
 
-// chipReader tells the mirror of each lookup that a switch chip's addresses bear on, and looks again if that brought news.
-type chipReader struct {
+// wantingReader is for a bridge with a source that is read only while somebody asks: a switch chip, or mstpd.
+// It tells the source of each lookup, and looks again if that brought news.
+type wantingReader struct {
 	*handler
 	context string
 }
 
-func (r chipReader) Get(name agentx.OID) agentx.Value {
-	if catalog.HasHosts(name, name) {
-		r.refreshed()
-	}
+func (r wantingReader) Get(name agentx.OID) agentx.Value {
+	r.refreshed(name, name)
 	return r.reader.Get(name)
 }
 
-func (r chipReader) Next(name agentx.OID) (agentx.VarBind, bool) {
+func (r wantingReader) Next(name agentx.OID) (agentx.VarBind, bool) {
 	next, found := r.reader.Next(name)
-	if catalog.HasHosts(name, next.Name) && r.refreshed() {
+	if r.refreshed(name, next.Name) {
 		return r.reader.Next(name)
 	}
 	return next, found
 }
 
-func (r chipReader) refreshed() bool {
-	waited := r.mirror.WantHosts()
-	if b := r.views.get(r.context); waited && b != nil {
-		r.reader.State = b
+func (r wantingReader) refreshed(first, last agentx.OID) bool {
+	b := r.reader.State
+	waited := b.Offloaded() && catalog.HasHosts(first, last) && r.mirror.WantHosts()
+	if waited = r.want(b, first, last) || waited; waited {
+		r.reader.State = cmp.Or(r.views.get(r.context), b)
+	}
+	return waited
+}
+
+func (d *daemon) want(b *bridge.Bridge, first, last agentx.OID) (waited bool) {
+	for _, f := range d.features {
+		if f.Want != nil && b.STP.Mode == bridge.STPUserSpace {
+			waited = f.Want(b, first, last) || waited
+		}
 	}
 	return waited
 }

@@ -15,7 +15,12 @@ type Options struct {
 	// Bridge is served in the default context. If empty, the agent chooses.
 	Bridge string
 	Profile
+	// Enforce undoes drift, which is otherwise only logged.
+	Enforce bool
 	// System gives snmpd's system group, for a profile that serves it in the bridges' contexts.
 	System  func() hostmib.System
 	Version string
 }
+
+// HasContext reports whether a bridge is served in the context of its name.
+func (o Options) HasContext(name string) bool { return !o.Ephemeral.Match(name) || name == o.Bridge }

@@ -34,12 +34,15 @@ func (d *daemon) restore(ctx context.Context, name string, scope bridge.Scope) {
 		return
 	}
 	defer d.writing.unlock()
-	if d.store.bridges[name] == nil {
+	if d.store.bridges[name] == nil || d.current(name) == nil {
 		return
 	}
-	b := d.current(name)
-	if b == nil {
+	kept, _ := d.devices.dropOrphans()
+	b := d.views.get(name)
+	if b == nil || kept[name] == nil {
 		return
+	} else if kept[name] != b.Settings {
+		b = b.WithSettings(kept[name])
 	}
 	d.warnOfBypassed(b)
 	defer d.changing(b)()

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -64,55 +65,88 @@ func (d *daemon) diffBridge(name string, stored *bridge.Settings) (differences [
 	return differences
 }
 
-func forgetting(r control.ForgetRequest, settings *bridge.Settings) *bridge.Settings {
-	switch {
-	case r.Port != "":
-		return settings.WithoutPort(r.Port)
-	case r.VLAN != 0:
-		return settings.WithoutVLAN(r.VLAN)
+// forget drops a port's settings, a VLAN's, or all.
+func (d *daemon) forget(ctx context.Context, request control.ForgetRequest) error {
+	changed, err := d.forgetBy(ctx, request.Bridge, func(_ string, settings *bridge.Settings) *bridge.Settings {
+		switch {
+		case request.Port != "":
+			return settings.WithoutPort(request.Port)
+		case request.VLAN != 0:
+			return settings.WithoutVLAN(request.VLAN)
+		}
+		return &bridge.Settings{}
+	})
+	if changed {
+		d.log.Info("forgot retained settings", "bridge", request.Bridge, "port", request.Port, "vlan", request.VLAN)
+	} else if err == nil && request != (control.ForgetRequest{}) {
+		return errors.New(`nothing is retained for that; see "bridgemibd state show"`)
 	}
-	return &bridge.Settings{}
+	return err
 }
 
-// forget leaves the kernel's bridge as it is. What the agent installed to
-// enforce a forgotten setting goes with it, since nothing would remove it later.
-func (d *daemon) forget(ctx context.Context, request control.ForgetRequest) error {
+// forgetAbsent drops the settings of each bridge and port that is not there.
+func (d *daemon) forgetAbsent(ctx context.Context, request control.ForgetAbsentRequest) error {
+	changed, err := d.forgetBy(ctx, request.Bridge, func(name string, settings *bridge.Settings) *bridge.Settings {
+		b := d.current(name)
+		if b == nil {
+			return &bridge.Settings{}
+		}
+		for _, port := range namedPorts(settings) {
+			if b.PortByName(port) == nil {
+				settings = settings.WithoutPort(port)
+			}
+		}
+		return settings
+	})
+	if changed {
+		d.log.Info("forgot the retained settings of what is absent", "bridge", request.Bridge)
+	}
+	return err
+}
+
+// forgetBy keeps what less leaves of one bridge's settings, or with "" of each.
+func (d *daemon) forgetBy(ctx context.Context, only string, less func(name string, settings *bridge.Settings) *bridge.Settings) (changed bool, err error) {
 	if !d.writing.lock(ctx) {
-		return ctx.Err()
+		return false, ctx.Err()
 	}
 	defer d.writing.unlock()
 	if err := d.readStore(); err != nil {
-		return err
+		return false, err
 	}
-	kept := persist.Bridges{}
-	var steps []bridge.Step
-	for name, settings := range d.store.bridges {
-		kept[name] = settings
-		if request.Bridge != "" && request.Bridge != name {
-			continue
-		}
-		if less := forgetting(request, settings); !reflect.DeepEqual(less, settings) {
-			kept[name] = less
-			if b := d.current(name); b != nil {
-				share, err := d.plan(bridge.Change{Before: b, After: b.WithSettings(less)})
-				if err != nil {
-					return fmt.Errorf("%s: %w", name, err)
-				}
-				defer d.changing(b)()
-				steps = append(steps, share...)
+	kept := maps.Clone(d.store.bridges)
+	for name, settings := range kept {
+		if only == "" || only == name {
+			if left := less(name, settings); !reflect.DeepEqual(left, settings) {
+				kept[name], changed = left, true
 			}
 		}
 	}
-	if maps.Equal(kept, d.store.bridges) {
-		if request == (control.ForgetRequest{}) {
-			return nil
+	if changed {
+		err = d.retainOnly(kept)
+	}
+	return changed && err == nil, err
+}
+
+// retainOnly leaves the kernel's bridge as it is. What the agent installed to
+// enforce a forgotten setting goes with it, since nothing would remove it later.
+func (d *daemon) retainOnly(kept persist.Bridges) error {
+	var steps []bridge.Step
+	for name, settings := range d.store.bridges {
+		if kept[name] == settings {
+			continue
 		}
-		return errors.New(`nothing is retained for that; see "bridgemibd state show"`)
+		if b := d.current(name); b != nil {
+			share, err := d.plan(bridge.Change{Before: b, After: b.WithSettings(cmp.Or(kept[name], noSettings))})
+			if err != nil {
+				return fmt.Errorf("%s: %w", name, err)
+			}
+			defer d.changing(b)()
+			steps = append(steps, share...)
+		}
 	}
 	steps = d.thenSave(steps, kept)
 	if done, err := bridge.Apply(steps); err != nil {
 		return errors.Join(err, bridge.Revert(steps[:done]))
 	}
-	d.log.Info("forgot retained settings", "bridge", request.Bridge, "port", request.Port, "vlan", request.VLAN)
 	return nil
 }

@@ -86,7 +86,7 @@ func (d *daemon) readStore() error {
 	if hadProblem && d.store.problem == nil {
 		d.log.Info("the store is in order again; accepting writes", "file", persist.Path(d.store.dir))
 		for _, b := range d.views.all() {
-			d.restorer.schedule(b, b.Everything(), 0)
+			d.restorer.schedule(b, b.Everything())
 		}
 	}
 	return d.store.problem

@@ -50,6 +50,8 @@ func (t *transaction) test(snmpContext string) error {
 	if t.before = t.current(snmpContext); t.before == nil {
 		return mib.Refuse(agentx.NotWritable, "there is no bridge in this context")
 	}
+	t.devices.dropOrphans()
+	t.before = cmp.Or(t.views.get(t.before.Name), t.before)
 	t.judgeAfresh()
 	t.request.adoptLocalChanges(t.plan)
 	draft, err := t.request.edit()
@@ -168,6 +170,9 @@ func (t *transaction) revert() {
 
 func (t *transaction) Cleanup() {
 	if t.locked {
+		if t.committed {
+			t.devices.dropOrphans() // it also notes whose the new settings are
+		}
 		t.writing.unlock()
 	}
 	if !t.reported {

@@ -15,6 +15,7 @@ import (
 // views joins the kernel's snapshots with the settings and the features'
 // knowledge, and publishes the result for readers, which take no lock.
 type views struct {
+	hasContext  func(name string) bool
 	profile     Profile
 	features    []feature.Hooks
 	setContexts func([]string)
@@ -38,7 +39,7 @@ var noSettings = &bridge.Settings{}
 
 func newViews(options Options, settings persist.Bridges, setContexts func([]string)) *views {
 	v := &views{
-		profile: options.Profile, setContexts: setContexts,
+		profile: options.Profile, hasContext: options.HasContext, setContexts: setContexts,
 		bridges: map[string]*view{}, settings: settings,
 		chooser: defaultChooser{fixed: options.Bridge, log: options.Logger},
 	}
@@ -100,15 +101,18 @@ func (v *views) takeKernelChanges(changed []*bridge.Bridge, gone []string) {
 
 func (v *views) publishContexts() {
 	contexts := maps.Clone(v.bridges)
-	candidates := make([]*bridge.Bridge, 0, len(v.bridges))
-	for _, view := range v.bridges {
-		candidates = append(candidates, view.kernel)
+	var candidates []*bridge.Bridge
+	var named []string
+	for name, view := range v.bridges {
+		if v.hasContext(name) {
+			candidates, named = append(candidates, view.kernel), append(named, name)
+		}
 	}
 	if chosen := v.bridges[v.chooser.choose(candidates)]; chosen != nil {
 		contexts[""] = chosen
 	}
 	v.contexts.Store(&contexts)
-	v.setContexts(slices.Collect(maps.Keys(v.bridges)))
+	v.setContexts(named)
 }
 
 func (v *views) compose(view *view) transition {
@@ -117,12 +121,16 @@ func (v *views) compose(view *view) transition {
 	if after.Settings = v.settings[after.Name]; after.Settings == nil {
 		after.Settings = noSettings
 	}
+	previous := before
 	for _, f := range v.features {
 		if f.Overlay != nil {
 			f.Overlay(after)
 		}
+		if f.Predecessor != nil && previous == nil {
+			previous = f.Predecessor(after)
+		}
 	}
-	after.Follow(before, time.Now())
+	after.Follow(previous, time.Now())
 	view.published.Store(after)
 	return transition{before, after}
 }

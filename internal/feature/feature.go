@@ -22,6 +22,16 @@ type Hooks struct {
 	// Bypassed describes each of a bridge's settings, with its value, that the frames of a switch chip never meet.
 	// A SET that adds one is refused; one that is retained already is kept, with a warning.
 	Bypassed func(*bridge.Bridge) []string
+	// Drift is Plan for a restore, from what is known already: it does no I/O, needs no lock, and its steps are never run.
+	// Without it, drift is looked for with Plan, and only after an event of nftables or tc.
+	Drift func(bridge.Change) []bridge.Step
+	// Want tells that the instances from first to last are being read in a bridge whose spanning tree is user space's.
+	// It may wait briefly for news, and then reports true.
+	Want func(b *bridge.Bridge, first, last agentx.OID) (waited bool)
+	// Predecessor stands in for the state before a bridge's first, if an earlier agent has seen the bridge.
+	Predecessor func(b *bridge.Bridge) *bridge.Bridge
+	// Protected names the ports that the feature lets no SET cut off.
+	Protected func(b *bridge.Bridge) bridge.PortNames
 	// Reread refreshes what the feature has only cached of some instances, before a SET is judged by their values.
 	Reread func(b *bridge.Bridge, instances []agentx.OID)
 	// Restored hears of each restore, with the errors of its planning and of its steps.
@@ -43,7 +53,9 @@ type Config struct {
 	TRILLSocket string
 	// Mstpctl is mstpd's control program: a path, or a name to look up in PATH.
 	Mstpctl string
-	Logger  *slog.Logger
+	// Protected are the names of ports, or GatewayPorts.
+	Protected []string
+	Logger    *slog.Logger
 }
 
 // GatewayPorts stands, among the names of protected ports, for each port behind which a default gateway lives.

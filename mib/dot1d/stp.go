@@ -28,7 +28,7 @@ var stpScalars = mib.NewScalars(dot1dStp,
 	mib.Integer(2, "dot1dStpPriority", func(b *bridge.Bridge, _ mib.Scalar) uint16 { return b.STP.Priority }).Range(0, math.MaxUint16).
 		Writable(setPriority).From(treeOwner).Note("A multiple of 4096 under mstpd."),
 	mib.TimeTicks(3, "dot1dStpTimeSinceTopologyChange", timeSinceTopologyChange).From(treeWatcher).
-		Note("Counts from the agent's start until the kernel's tree first changes."),
+		Note("Counts from when the agent first saw the bridge in this boot until the kernel's tree first changes."),
 	mib.Counter32(4, "dot1dStpTopChanges", func(b *bridge.Bridge, _ mib.Scalar) uint32 { return b.STP.Changes }).From(treeWatcher),
 	mib.Octets(5, "dot1dStpDesignatedRoot", dot1.BridgeID, func(b *bridge.Bridge, _ mib.Scalar) bridge.ID { return b.STP.Root }).From(treeOwner),
 	mib.Integer(6, "dot1dStpRootCost", func(b *bridge.Bridge, _ mib.Scalar) uint32 { return min(b.STP.RootCost, math.MaxInt32) }).From(treeOwner),

@@ -40,7 +40,7 @@ func vlanCurrentTable(uptime func(time.Time) uint32) dot1.Table {
 		dot1.PortsWhere(4, "dot1qVlanCurrentEgressPorts", func(_ *bridge.Bridge, v markedVLAN, p *bridge.Port) bool { return p.Member.Has(v.vid) }),
 		dot1.PortsWhere(5, "dot1qVlanCurrentUntaggedPorts", func(_ *bridge.Bridge, v markedVLAN, p *bridge.Port) bool { return p.Untagged.Has(v.vid) }),
 		mib.Enum(6, "dot1qVlanStatus", vlanStatuses, vlanStatus),
-		mib.TimeTicks(7, "dot1qVlanCreationTime", creationTime).From(dot1.Observed).Note("0 for a VLAN that is older than the agent or snmpd."),
+		mib.TimeTicks(7, "dot1qVlanCreationTime", creationTime).From(dot1.Observed).Note("0 for a VLAN that is older than snmpd, or than the agent's first start in this boot."),
 	).When(dot1.VLANAware)
 }
 

@@ -28,8 +28,9 @@ func New(host feature.Host, config feature.Config) []feature.Hooks {
 			host.Restore(b, scope)
 		}
 	}
+	overheard := &overhearer{host: host, ports: map[int32]heard{}}
 	monitor := mstpd.NewMonitor(mstpd.Config{
-		Program: config.Mstpctl, Logger: config.Logger, Changed: host.Refresh,
+		Program: config.Mstpctl, Logger: config.Logger, Changed: host.Refresh, Resting: overheard.resting,
 		Returned: func(name string) {
 			restore(name)
 			// The scripts that start mstpd go on to configure it, perhaps over what was just restored.
@@ -47,13 +48,17 @@ func New(host feature.Host, config feature.Config) []feature.Hooks {
 			monitor.Look(context.Background())
 		}
 	}
+	want := func(b *bridge.Bridge, first, last agentx.OID) bool {
+		return (first.Compare(dot1dStp) < 0 || first.HasPrefix(dot1dStp)) && (last.Compare(dot1dStp) >= 0 || dot1dStp.HasPrefix(last)) && monitor.Want(b)
+	}
 	missed := &missedRestores{host: host, scopes: map[string]bridge.Scope{}}
 	notifier := newTreeNotifier(func(b *bridge.Bridge, event treeEvent) {
 		host.Notify(b, treeNotifications[event].name, treeNotifications[event].oid)
 	})
 	return []feature.Hooks{
-		{Overlay: monitor.Overlay, Observe: monitor.Observe, Plan: monitor.Plan, Look: monitor.Look, Start: resume, Run: monitor.Run},
+		{Overlay: monitor.Overlay, Observe: monitor.Observe, Plan: monitor.Plan, Drift: monitor.Differences, Look: monitor.Look, Start: resume, Run: monitor.Run},
 		{Reread: reread, Restored: missed.note, Observe: missed.makeUp, Diagnose: mstpctl(config.Mstpctl).diagnose},
+		{Observe: overheard.observe, Want: want},
 		{Observe: notifier.observe, Run: notifier.run},
 	}
 }

@@ -31,7 +31,7 @@ func namespaceCookie() (cookie uint64) {
 	return cookie
 }
 
-// Write replaces a file atomically. One temporary name will do, as the state directory has one writer.
+// Write replaces a file atomically. One temporary name will do, as the state directory has one agent.
 func Write(path string, contents []byte) error {
 	temporary := path + ".new"
 	err := os.WriteFile(temporary, contents, 0o600)

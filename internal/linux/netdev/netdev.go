@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
+	"iter"
 	"math"
 	"os"
 	"slices"
@@ -113,4 +114,15 @@ func (d *Device) Speed() uint32 {
 		return 0
 	}
 	return uint32(max(speed, 0))
+}
+
+// Below returns a device and each that it runs over, with the VID that its frames have there. That is 0 for no tag.
+func (t Table) Below(ifIndex int32) iter.Seq2[*Device, uint16] {
+	const maxLayers = 8 // the kernel's limit
+	return func(yield func(*Device, uint16) bool) {
+		d, vid := t.Get(ifIndex), uint16(0)
+		for layer := 0; layer <= maxLayers && d != nil && yield(d, vid); layer++ {
+			d, vid = t.Get(d.Parent), cmp.Or(d.VID, vid)
+		}
+	}
 }

@@ -19,10 +19,12 @@ type Table struct {
 	Chains          []Chain
 }
 
+const namePrefix = "bridgemibd-"
+
 // Name returns the table's name in the kernel. Characters that nft(8) could not read back are escaped.
 func (t Table) Name() string {
 	var name strings.Builder
-	name.WriteString("bridgemibd-" + t.Purpose + "-")
+	name.WriteString(namePrefix + t.Purpose + "-")
 	for _, c := range []byte(t.Bridge) {
 		if 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' || c == '-' || c == '_' || c == '.' {
 			name.WriteByte(c)

@@ -4,6 +4,7 @@ package systemd
 import (
 	"context"
 	"log/slog"
+	"os"
 	"time"
 
 	sd "github.com/coreos/go-systemd/v22/daemon"
@@ -35,6 +36,12 @@ func Report(ctx context.Context, log *slog.Logger, mirrorStalled, requestStalled
 		}
 	}
 }
+
+// Supervised reports whether systemd has started this process as a service.
+func Supervised() bool { return os.Getenv("NOTIFY_SOCKET") != "" }
+
+// Status sets the line that "systemctl status" shows.
+func Status(log *slog.Logger, line string) { tell(log, "STATUS="+line) }
 
 func tell(log *slog.Logger, state string) {
 	if _, err := sd.SdNotify(false, state); err != nil {

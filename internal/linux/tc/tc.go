@@ -2,6 +2,8 @@
 package tc
 
 import (
+	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 
@@ -85,3 +87,15 @@ func AttributesOf(data []byte) map[uint16][]byte {
 
 // KindAttribute names a qdisc or classifier.
 func KindAttribute(kind string) *nl.RtAttr { return nl.NewRtAttr(nl.TCA_KIND, nl.ZeroTerminated(kind)) }
+
+// Watch calls changed with the device of each queue or filter that changes, or with 0 if that is unknown, until the context ends.
+func Watch(ctx context.Context, changed func(ifIndex int32)) error {
+	const ifIndexAt = unix.SizeofNlMsghdr + 4
+	return exchange.Listen(ctx, unix.NETLINK_ROUTE, []int{unix.RTNLGRP_TC}, nil, func(datagram []byte) {
+		var ifIndex int32
+		if len(datagram) >= ifIndexAt+4 {
+			ifIndex = int32(binary.NativeEndian.Uint32(datagram[ifIndexAt:]))
+		}
+		changed(ifIndex)
+	})
+}

@@ -34,7 +34,7 @@ const (
 	Store = "store"
 	// Fixed is a fact about every Linux bridge.
 	Fixed = "fixed"
-	// Observed is counted or timed by the agent since it started.
+	// Observed is counted or timed by the agent.
 	Observed = "agent"
 )
 

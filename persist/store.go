@@ -16,6 +16,9 @@ import (
 
 const fileName = "settings.json"
 
+// maxSize keeps a file that is no store from exhausting memory. 100,000 static entries take half of it.
+const maxSize = 32e6
+
 // Bridges holds settings by bridge name.
 type Bridges map[string]*bridge.Settings
 
@@ -36,6 +39,11 @@ func Read(dir string) (Bridges, error) {
 
 // readFile returns nil, as opposed to empty contents, if there is no file.
 func readFile(dir string) ([]byte, error) {
+	if info, err := os.Stat(Path(dir)); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%s is not a plain file; move it away", Path(dir))
+	} else if err == nil && info.Size() > maxSize {
+		return nil, fmt.Errorf("%s has %d MB, and a store can have at most %d; restore it from a backup, or move it away", Path(dir), info.Size()/1e6, int(maxSize/1e6))
+	}
 	contents, err := os.ReadFile(Path(dir))
 	if errors.Is(err, fs.ErrNotExist) {
 		// A link to a volume that is not mounted is not the same as no settings.
@@ -102,6 +110,9 @@ func (s *Store) Save(bridges Bridges) (undo func() error, err error) {
 	contents, err := Encode(bridges)
 	if err != nil {
 		return nil, err
+	}
+	if len(contents) > maxSize {
+		return nil, fmt.Errorf("the store would have more than %d MB; forget some settings", int(maxSize/1e6))
 	}
 	undo = func() error { return s.replace(oldContents, oldBridges) }
 	if err := s.replace(contents, bridges); err != nil {

@@ -23,7 +23,8 @@ func doctorCommand() *cobra.Command {
 		Long: `Doctor checks snmpd, its configuration, the daemon, the bridges and the store. Below
 each finding it prints the commands that mend it. It exits with 1 if there is a
 problem, but not for warnings. Flags that are not given are the installed service's.
-It must run as root. It changes nothing, and prints no password or community.`,
+It must run as root. It sends GET requests to this host's snmpd, with the users and
+communities of its configuration. It changes nothing, and prints none of their secrets.`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			if os.Geteuid() != 0 {

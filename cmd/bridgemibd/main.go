@@ -6,9 +6,12 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"bridgemibd/internal/support/printable"
 )
 
 func main() {
@@ -16,7 +19,9 @@ func main() {
 	err := rootCommand().ExecuteContext(ctx)
 	stop()
 	if err != nil {
-		fmt.Fprintln(os.Stderr, "bridgemibd:", err)
+		for line := range strings.SplitSeq(err.Error(), "\n") {
+			fmt.Fprintln(os.Stderr, "bridgemibd:", printable.Line(line))
+		}
 		os.Exit(1)
 	}
 }
@@ -31,10 +36,11 @@ set, and what is set is retained across reboots.`,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
+	addVersionFlag(root)
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see \"%s --help\"", err, command.CommandPath())
 	})
-	root.AddCommand(runCommand(), stateCommand(), snmpdConfigCommand(), walkCommand(), doctorCommand(), versionCommand())
+	root.AddCommand(runCommand(), showCommand(), findCommand(), watchCommand(), stateCommand(), snmpdConfigCommand(), walkCommand(), doctorCommand(), versionCommand())
 	root.AddCommand(packagingCommands()...)
 	return root
 }

@@ -10,11 +10,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"bridgemibd/internal/daemon"
+	"bridgemibd/internal/operator/service"
 )
 
 func runCommand() *cobra.Command {
 	var flags agentFlags
-	var logLevel, logFormat string
+	var logLevel, logFormat, environmentFile string
 	command := &cobra.Command{
 		Use:   "run",
 		Short: "Serve the bridges until stopped",
@@ -25,6 +26,11 @@ retained settings again and applies them. Logs go to standard error.`,
 		RunE: func(command *cobra.Command, _ []string) error {
 			reload := make(chan os.Signal, 1)
 			signal.Notify(reload, syscall.SIGHUP)
+			if environmentFile != "" {
+				if err := adoptEnvironmentFile(command, environmentFile); err != nil {
+					return err
+				}
+			}
 			options, err := flags.resolve()
 			if err != nil {
 				return err
@@ -42,6 +48,7 @@ retained settings again and applies them. Logs go to standard error.`,
 	command.Flags().BoolVar(&flags.options.Enforce, "enforce", false, "apply a retained setting again whenever other software overwrites it")
 	command.MarkFlagsMutuallyExclusive("read-only", "enforce")
 	command.Flags().StringVar(&flags.options.TRILLSocket, "trill-socket", "", "listen for a TRILL engine at this `path`")
+	command.Flags().StringVar(&environmentFile, "environment-file", "", "take the flags that are not given from "+service.Variable+" in this `file`")
 	addChoice(command, &logLevel, "log-level", "least important messages to log", "info", "debug", "warn", "error")
 	addChoice(command, &logFormat, "log-format", "form of log lines", "text", "json")
 	return command

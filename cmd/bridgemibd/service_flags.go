@@ -9,30 +9,50 @@ import (
 	"github.com/spf13/pflag"
 
 	"bridgemibd/internal/operator/service"
+	"bridgemibd/internal/support/printable"
 )
 
 // adoptServiceFlags gives the flags that the command line left out the values
 // that the installed service has, except those that mean something else here.
 func adoptServiceFlags(command *cobra.Command, except ...string) (service.Environment, error) {
-	environment, err := service.Read(service.Paths)
-	if err != nil {
-		return environment, err
+	environment, err := service.Read(service.Paths())
+	if err == nil {
+		err = adoptFlags(command, environment, except...)
 	}
+	return environment, err
+}
+
+// adoptEnvironmentFile gives run the flags of a file. systemd's own reading of it would lose some without a word.
+func adoptEnvironmentFile(command *cobra.Command, path string) error {
+	environment, err := service.Read([]string{path})
+	if err != nil {
+		return err
+	}
+	if len(environment.Flags) == 0 {
+		environment.Flags = service.Inherited()
+	}
+	if err := adoptFlags(command, environment); err != nil {
+		return err
+	}
+	return command.ValidateFlagGroups()
+}
+
+func adoptFlags(command *cobra.Command, environment service.Environment, except ...string) (err error) {
 	run := runCommand()
 	if err = run.ParseFlags(environment.Flags); err == nil {
 		err = run.ValidateArgs(run.Flags().Args())
 	}
 	if err != nil {
-		return environment, fmt.Errorf("%s in %s: %w", service.Variable, environment.Path, err)
+		return fmt.Errorf("%s in %s: %w", service.Variable, environment.Path, err)
 	}
 	run.Flags().Visit(func(theirs *pflag.Flag) {
 		if own := command.Flag(theirs.Name); own != nil && !own.Changed && !slices.Contains(except, own.Name) {
 			own.Changed, err = true, errors.Join(err, own.Value.Set(theirs.Value.String()))
 		}
 	})
-	return environment, err
+	return err
 }
 
 func warn(command *cobra.Command, format string, args ...any) {
-	command.PrintErrln("bridgemibd:", fmt.Sprintf(format, args...))
+	command.PrintErrln("bridgemibd:", printable.Line(fmt.Sprintf(format, args...)))
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -8,23 +9,19 @@ import (
 	"io/fs"
 	"net/netip"
 	"os"
-	"os/user"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/google/renameio/v2"
 	"github.com/spf13/cobra"
 
 	"bridgemibd/internal/catalog"
 	"bridgemibd/internal/daemon"
+	"bridgemibd/internal/linux/initsystem"
 	"bridgemibd/internal/operator/doctor"
 	"bridgemibd/internal/operator/snmpdconf"
+	"bridgemibd/internal/support/textfile"
 )
-
-// snmpdGroup is the group as which Debian's snmpd reads its files again. Red Hat's stays root.
-const snmpdGroup = "Debian-snmp"
 
 type snmpdConfig struct {
 	flags                       agentFlags
@@ -32,6 +29,7 @@ type snmpdConfig struct {
 	passwordFile, communityFile string
 	sources                     []string
 	output                      string
+	asBridge                    bool
 }
 
 func snmpdConfigCommand() *cobra.Command {
@@ -44,17 +42,22 @@ user (authPriv, SHA-256, AES) who may read it, and a context line for each bridg
 Write access and a community are added only on request. Restart snmpd afterwards.
 
 Without --password-file the user keeps the password in the --output file, or else
-gets a random one, which stands in the createUser line.`,
+gets a random one, which stands in the createUser line. A file holds one user.`,
 		Example: `  bridgemibd snmpd-config --output /etc/snmp/snmpd.conf.d/bridgemibd.conf
   bridgemibd snmpd-config --write --user admin --password-file -`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error { return c.run(command) },
 	}
 	c.flags.addAgentX(command)
+	c.flags.addProfile(command)
+	command.Flags().StringVar(&c.flags.options.Bridge, "bridge", "", "`name` of a bridge that has a context even if it is ephemeral")
+	addChoice(command, &c.dropIn.Digest, "auth", "the user's digest; SHA is SHA-1, for managers that have no other", snmpdconf.SHA256, snmpdconf.SHA1)
 	flags := command.Flags()
 	flags.StringVar(&c.dropIn.User, "user", "bridgemibd", "`name` of the SNMPv3 user")
 	flags.StringVar(&c.passwordFile, "password-file", "", "read the user's password from this `file`; - is standard input")
 	flags.BoolVar(&c.dropIn.Write, "write", false, "let the user change the bridges")
+	flags.BoolVar(&c.dropIn.AnyBridge, "all-bridges", false, "let the user reach every context, so also bridges that are made later")
+	flags.BoolVar(&c.asBridge, "bridge-object-id", false, "set the sysObjectID and sysDescr that GLPI needs; Netdisco then no longer knows the host for Linux")
 	flags.StringVar(&c.communityFile, "community-file", "", "add a read-only v1 and v2c community, read from this `file`; - is standard input")
 	flags.StringSliceVar(&c.sources, "source", []string{"127.0.0.1"}, "`addresses` or networks that may use the community")
 	flags.StringVar(&c.output, "output", "", "write this `file`, which only root and snmpd can read (default: standard output)")
@@ -66,7 +69,13 @@ func (c *snmpdConfig) run(command *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(c.takeSources(command), c.takeSecrets(command.InOrStdin(), previous)); err != nil {
+	if previous.User != "" && previous.User != c.dropIn.User {
+		return fmt.Errorf("--output: %s holds the user %s, who would be lost; name another file for %s, or delete this one first", c.output, previous.User, c.dropIn.User)
+	}
+	if !command.Flags().Changed("auth") {
+		c.dropIn.Digest = cmp.Or(previous.Digest, c.dropIn.Digest)
+	}
+	if err := errors.Join(c.takeSources(command), c.takeSecrets(command, previous)); err != nil {
 		return err
 	}
 	if err := c.describeHost(command); err != nil {
@@ -83,12 +92,27 @@ func (c *snmpdConfig) run(command *cobra.Command) error {
 	if err := writeForSnmpd(c.output, text); err != nil {
 		return fmt.Errorf("cannot write %s: %w", c.output, err)
 	}
+	c.explainLosses(command, previous)
 	c.explainNextStep(command)
 	return nil
 }
 
+func (c *snmpdConfig) explainLosses(command *cobra.Command, previous snmpdconf.DropIn) {
+	for _, option := range []struct {
+		flag     string
+		had, has bool
+	}{
+		{"--write", previous.Write, c.dropIn.Write}, {"--all-bridges", previous.AnyBridge, c.dropIn.AnyBridge},
+		{"--community-file", previous.Community != "", c.dropIn.Community != ""}, {"--bridge-object-id", previous.AsBridge != "", c.asBridge},
+	} {
+		if option.had && !option.has {
+			command.PrintErrf("The file was last written with %s, and now is not.\n", option.flag)
+		}
+	}
+}
+
 func (c *snmpdConfig) explainNextStep(command *cobra.Command) {
-	config, next := snmpdconf.Running(), []string{"systemctl restart snmpd"}
+	config, next := snmpdconf.Running(), []string{initsystem.Running().Command("restart", "snmpd")}
 	command.PrintErrf("Wrote %s.\n", c.output)
 	path, _ := filepath.Abs(c.output)
 	if !slices.ContainsFunc(config.Lines, func(line snmpdconf.Line) bool { return line.File == path }) {
@@ -100,25 +124,30 @@ func (c *snmpdConfig) explainNextStep(command *cobra.Command) {
 			next = doctor.ForgetSavedKey(user)
 		}
 	}
+	if remedy := doctor.FreeLocation(config); c.dropIn.Write && remedy != nil {
+		command.PrintErrf("The line at %s makes sysLocation read-only, which Netdisco and PacketFence take for having no write access.\n", config.FixedLocation().Place())
+		next = append(remedy, next...)
+	}
 	command.PrintErrf("Next, as root:\n  %s\n", strings.Join(next, "\n  "))
 }
 
 // readPrevious returns the drop-in that is about to be replaced, if any.
-func (c *snmpdConfig) readPrevious() (string, error) {
+func (c *snmpdConfig) readPrevious() (previous snmpdconf.DropIn, err error) {
 	info, err := os.Lstat(c.output)
 	if errors.Is(err, fs.ErrNotExist) {
-		return "", nil
+		return previous, nil
 	} else if err == nil && !info.Mode().IsRegular() {
-		return "", fmt.Errorf("--output: %s is not a plain file", c.output)
+		return previous, fmt.Errorf("--output: %s is not a plain file", c.output)
 	}
-	text, err := os.ReadFile(c.output)
+	contents, err := os.ReadFile(c.output)
 	if err != nil {
-		return "", fmt.Errorf("--output: %w", err)
+		return previous, fmt.Errorf("--output: %w", err)
 	}
-	if len(text) > 0 && !strings.HasPrefix(string(text), snmpdconf.Header) {
-		return "", fmt.Errorf("--output: %s was not written by this command, and is left alone; name a new file", c.output)
+	text, err := textfile.Decode(contents)
+	if text = strings.TrimSpace(text); err != nil || text != "" && !strings.HasPrefix(text, snmpdconf.Header) {
+		return previous, fmt.Errorf("--output: %s was not written by this command, and is left alone; name a new file", c.output)
 	}
-	return string(text), nil
+	return snmpdconf.ParseDropIn(text), nil
 }
 
 func (c *snmpdConfig) takeSources(command *cobra.Command) error {
@@ -138,40 +167,23 @@ func (c *snmpdConfig) takeSources(command *cobra.Command) error {
 	return nil
 }
 
-func (c *snmpdConfig) takeSecrets(stdin io.Reader, previous string) (err error) {
+func (c *snmpdConfig) takeSecrets(command *cobra.Command, previous snmpdconf.DropIn) (err error) {
 	if c.passwordFile == "-" && c.communityFile == "-" {
 		return errors.New("only one of --password-file and --community-file can be standard input")
 	}
 	if c.communityFile != "" {
-		if c.dropIn.Community, err = readSecret(stdin, c.communityFile); err != nil {
+		if c.dropIn.Community, err = readSecret(command, c.communityFile); err != nil {
 			return fmt.Errorf("--community-file: %w", err)
 		}
 	}
 	if c.passwordFile != "" {
-		if c.dropIn.Password, err = readSecret(stdin, c.passwordFile); err != nil {
+		if c.dropIn.Password, err = readSecret(command, c.passwordFile); err != nil {
 			return fmt.Errorf("--password-file: %w", err)
 		}
-	} else if c.dropIn.Password = snmpdconf.PasswordIn(previous, c.dropIn.User); c.dropIn.Password == "" {
+	} else if c.dropIn.Password = previous.Password; c.dropIn.Password == "" {
 		c.dropIn.Password = rand.Text()
 	}
 	return nil
-}
-
-func readSecret(source io.Reader, path string) (string, error) {
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return "", err
-		}
-		defer file.Close()
-		source = file
-	}
-	text, err := io.ReadAll(io.LimitReader(source, 1024))
-	secret := strings.TrimRight(string(text), "\r\n")
-	if err == nil && secret == "" {
-		err = errors.New("it is empty")
-	}
-	return secret, err
 }
 
 func (c *snmpdConfig) describeHost(command *cobra.Command) error {
@@ -186,36 +198,16 @@ func (c *snmpdConfig) describeHost(command *cobra.Command) error {
 	if err == nil {
 		defer agent.Close()
 		for _, b := range agent.Bridges() {
-			c.dropIn.Bridges = append(c.dropIn.Bridges, b.Name)
+			if options.HasContext(b.Name) {
+				c.dropIn.Bridges = append(c.dropIn.Bridges, b.Name)
+			}
 		}
 	}
 	c.dropIn.AgentX, c.dropIn.Subtrees = options.AgentX, catalog.Subtrees(catalog.Options{})
 	config := snmpdconf.Running()
+	if c.asBridge {
+		c.dropIn.AsBridge = "bridgemibd switch " + config.System().Name
+	}
 	c.dropIn.Services, c.dropIn.SubagentWait = config.Services(), config.SubagentWait()
 	return err
-}
-
-// writeForSnmpd replaces a file with one that at no time can be read by others than its owner and snmpd.
-func writeForSnmpd(path, text string) error {
-	file, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithStaticPermissions(0o600))
-	if err != nil {
-		return err
-	}
-	defer func() { _ = file.Cleanup() }()
-	if group, err := user.LookupGroup(snmpdGroup); err == nil && os.Geteuid() == 0 {
-		id, err := strconv.Atoi(group.Gid)
-		if err == nil {
-			err = file.Chown(-1, id)
-		}
-		if err == nil {
-			err = file.Chmod(0o640)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	if _, err := file.WriteString(text); err != nil {
-		return err
-	}
-	return file.CloseAtomicallyReplace()
 }

@@ -14,6 +14,7 @@ import (
 	"bridgemibd/bridge"
 	"bridgemibd/internal/control"
 	"bridgemibd/internal/daemon"
+	"bridgemibd/internal/linux/initsystem"
 	"bridgemibd/internal/support/printable"
 	"bridgemibd/persist"
 )
@@ -89,7 +90,7 @@ that wait for an absent bridge or port. It exits with 1 if a reload would change
 			}
 			for _, difference := range response.Differences {
 				if !difference.Absent {
-					return errors.New(`the live state differs; apply the settings with "systemctl reload bridgemibd", or drop them with "bridgemibd state forget"`)
+					return fmt.Errorf(`the live state differs; apply the settings with %q, or drop them with "bridgemibd state forget"`, initsystem.Running().Command("reload", "bridgemibd"))
 				}
 			}
 			return nil

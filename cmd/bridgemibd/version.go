@@ -20,3 +20,14 @@ func versionCommand() *cobra.Command {
 		},
 	}
 }
+
+// addVersionFlag does without cobra's own, whose wording could be changed only through a template, at a megabyte's cost.
+func addVersionFlag(root *cobra.Command) {
+	asked := root.Flags().Bool("version", false, "print the version")
+	root.RunE = func(command *cobra.Command, args []string) error {
+		if *asked {
+			return versionCommand().RunE(command, args)
+		}
+		return command.Help()
+	}
+}

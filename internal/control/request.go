@@ -12,15 +12,22 @@ type Request struct {
 	// ForgetAbsent is no kind of Forget, which an older daemon would take for all.
 	ForgetAbsent *ForgetAbsentRequest `json:",omitzero"`
 	Walk         *WalkRequest         `json:",omitzero"`
-	Status       bool                 `json:",omitzero"`
+	Show         *ShowRequest         `json:",omitzero"`
+	Hosts        *HostsRequest        `json:",omitzero"`
+	// Watch gets a Response with Events again and again, the first one empty.
+	Watch  *WatchRequest `json:",omitzero"`
+	Status bool          `json:",omitzero"`
 }
 
 // Response has the field that goes with the request.
 type Response struct {
-	Error       string        `json:",omitzero"`
-	Differences []Difference  `json:",omitzero"`
-	Walk        *WalkResponse `json:",omitzero"`
-	Status      *Status       `json:",omitzero"`
+	Error       string         `json:",omitzero"`
+	Differences []Difference   `json:",omitzero"`
+	Walk        *WalkResponse  `json:",omitzero"`
+	Show        *BridgeReport  `json:",omitzero"`
+	Hosts       *HostsResponse `json:",omitzero"`
+	Events      []Event        `json:",omitzero"`
+	Status      *Status        `json:",omitzero"`
 }
 
 // DiffRequest asks where the live state differs from the retained settings.
@@ -60,4 +67,6 @@ type Status struct {
 	Registered []agentx.OID
 	// Bridge is served in the default context, unless it is empty.
 	Bridge string
+	// Bridges are the names of all.
+	Bridges []string
 }

@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,7 +8,6 @@ import (
 	"time"
 
 	"bridgemibd/bridge"
-	"bridgemibd/internal/catalog"
 	"bridgemibd/internal/control"
 	"bridgemibd/internal/feature"
 	"bridgemibd/persist"
@@ -26,7 +24,7 @@ func (d *daemon) serveControl(ctx context.Context) {
 	if d.writing.unlock(); !holdsStore {
 		return
 	}
-	if err := control.Serve(ctx, d.options.StateDir, d.answer); err != nil && ctx.Err() == nil {
+	if err := control.Serve(ctx, d.options.StateDir, d.answer, d.watchers.watch); err != nil && ctx.Err() == nil {
 		d.log.Warn("cannot listen for commands; stop the daemon to use \"state forget\"", "dir", d.options.StateDir, "error", err)
 	}
 }
@@ -43,42 +41,23 @@ func (d *daemon) answer(ctx context.Context, request control.Request) (response 
 		response.Status = d.status()
 	case request.Walk != nil:
 		response.Walk, err = d.walk(ctx, *request.Walk)
+	case request.Show != nil:
+		response.Show, err = d.show(ctx, *request.Show)
+	case request.Hosts != nil:
+		response.Hosts, err = d.hosts(ctx, *request.Hosts)
 	default:
 		err = errors.New("the running bridgemibd does not know this command; restart it")
 	}
 	return response, err
 }
 
-// walkPatience is how long one request of a walk waits for a slow chip. The command then gets an empty page, and asks again.
-const walkPatience = 5 * time.Second
-
-func (d *daemon) walk(ctx context.Context, request control.WalkRequest) (*control.WalkResponse, error) {
-	if b := d.views.get(request.Bridge); b != nil && b.Offloaded() && catalog.HasHosts(request.Root, request.Root) {
-		patience, cancel := context.WithTimeout(ctx, walkPatience)
-		defer cancel()
-		if !d.mirror.AwaitHosts(patience) {
-			return &control.WalkResponse{Bridge: b.Name, More: true}, nil
-		}
-	}
-	if b := d.views.get(request.Bridge); b != nil {
-		d.want(b, request.Root, request.Root)
-	}
-	if b := d.views.get(request.Bridge); b != nil {
-		if request.InContext {
-			return request.Page(d.trees.inNamed, b), nil
-		}
-		return request.Page(d.trees.inDefault, b), nil
-	}
-	if name := cmp.Or(request.Bridge, d.options.Bridge); name != "" {
-		return nil, fmt.Errorf(`there is no bridge %q; see "ip link show type bridge"`, name)
-	}
-	return nil, errors.New(`there is no bridge to serve; see "bridgemibd doctor"`)
-}
-
 func (d *daemon) status() *control.Status {
 	status := &control.Status{PID: os.Getpid(), AgentX: d.options.AgentX.String(), Registered: d.subagent.Registered()}
 	if b := d.views.get(""); b != nil {
 		status.Bridge = b.Name
+	}
+	for _, b := range d.views.all() {
+		status.Bridges = append(status.Bridges, b.Name)
 	}
 	return status
 }
@@ -116,6 +95,7 @@ func answerAlone(ctx context.Context, options Options, settings *store, request 
 type Onlooker struct {
 	feature.Host
 	Answer control.Answerer
+	Watch  control.Watcher
 	// StoreProblem is why it goes without the retained settings.
 	StoreProblem error
 	Close        func()
@@ -133,7 +113,7 @@ func Look(ctx context.Context, options Options) (*Onlooker, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Onlooker{host{d}, d.answer, settings.problem, d.mirror.Close, d}, nil
+	return &Onlooker{host{d}, d.answer, d.watchers.watch, settings.problem, d.mirror.Close, d}, nil
 }
 
 // Diagnose returns what the features find of a bridge.

@@ -22,6 +22,7 @@ type daemon struct {
 	views    *views
 	store    *store
 	restorer *restorer
+	watchers *watchers
 	devices  *deviceOwners
 	features []feature.Hooks
 	// writing is held by whoever changes a bridge or the store.
@@ -42,8 +43,9 @@ func assemble(ctx context.Context, options Options, settings *store, serving boo
 	d.subagent = agentx.NewSubagent(config)
 
 	d.views = newViews(options, settings.bridges, d.subagent.SetContexts)
+	d.watchers = &watchers{daemon: d, readers: map[*reader]bool{}}
 	d.restorer, d.devices = newRestorer(d), newDeviceOwners(d)
-	d.features = []feature.Hooks{d.restorer.hooks(), d.trees.hooks(), newDriftWatch(d), d.devices.hooks()}
+	d.features = []feature.Hooks{d.restorer.hooks(), d.trees.hooks(), newDriftWatch(d), d.devices.hooks(), d.watchers.hooks()}
 	options.Config.Protected = options.Protect
 	for _, newFeature := range features {
 		d.features = append(d.features, newFeature(host{d}, options.Config)...)

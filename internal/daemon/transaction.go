@@ -4,13 +4,16 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"slices"
+	"strings"
 	"time"
 
 	"bridgemibd/agentx"
 	"bridgemibd/bridge"
 	"bridgemibd/internal/catalog"
+	"bridgemibd/internal/control"
 	"bridgemibd/mib"
 	"bridgemibd/persist"
 )
@@ -199,7 +202,17 @@ func (t *transaction) report(outcome string, err error) {
 			line = append(line, slog.String("reason", "another varbind of the request"))
 		}
 		t.log.LogAttrs(context.Background(), level, outcome, line...)
+		t.watchers.tell(queued{event: eventOf(outcome, line)})
 	}
+}
+
+// eventOf puts a line of the log, whose attributes start as describe has them, as "watch" does.
+func eventOf(outcome string, line []slog.Attr) control.Event {
+	text := fmt.Sprintf("%s: %v = %v (was %v)", outcome, line[1].Value, line[3].Value, line[2].Value)
+	for _, why := range line[4:] {
+		text += ": " + why.Value.String()
+	}
+	return control.Event{Bridge: line[0].Value.String(), Kind: "set", Change: strings.Fields(outcome)[1], Text: text}
 }
 
 func (t *transaction) describe(varBind agentx.VarBind) []slog.Attr {

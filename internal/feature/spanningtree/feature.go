@@ -12,6 +12,7 @@ import (
 	"bridgemibd/bridge"
 	"bridgemibd/bridge/mstpd"
 	"bridgemibd/internal/feature"
+	"bridgemibd/internal/linux/initsystem"
 	"bridgemibd/internal/support/mstpderr"
 	"bridgemibd/internal/support/printable"
 	"bridgemibd/mib/dot1d"
@@ -81,7 +82,7 @@ func (program mstpctl) diagnose(ctx context.Context, b *bridge.Bridge) []feature
 		case errors.Is(err, mstpderr.ErrUnmanaged):
 			finding.Remedy = []string{manage}
 		case errors.Is(err, mstpderr.ErrStopped), errors.Is(err, mstpderr.ErrSilent):
-			finding.Remedy = []string{"systemctl restart mstpd", manage}
+			finding.Remedy = []string{initsystem.Running().Command("restart", "mstpd"), manage}
 		}
 	}
 	return []feature.Finding{finding}

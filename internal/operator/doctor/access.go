@@ -1,10 +1,14 @@
 package doctor
 
 import (
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"bridgemibd/agentx"
 	"bridgemibd/bridge"
@@ -12,87 +16,198 @@ import (
 	"bridgemibd/internal/feature"
 	"bridgemibd/internal/operator/snmpdconf"
 	"bridgemibd/internal/support/printable"
+	"bridgemibd/mib/dot1d"
 )
 
-func (e *examination) checkAccess(bridges []*bridge.Bridge, chosen *bridge.Bridge) {
-	var objects []agentx.OID
-	for _, object := range catalog.NewTree(catalog.Options{NoRBridge: e.options.NoRBridge}).Objects() {
-		objects = append(objects, object.OID)
+// access is what one grant comes to in the default context.
+type access struct {
+	snmpdconf.Grant
+	// hidden are the objects of ours that it cannot read, and lacking the companions.
+	hidden  []agentx.OID
+	lacking []snmpdconf.Companion
+	// reads is set if it sees any of the bridge.
+	reads bool
+	// asked is set if that is snmpd's own answer, and not a reading of its configuration. refusal is set if there was no answer.
+	asked   bool
+	refusal error
+}
+
+// whyNotAsk returns why snmpd's answers would say nothing of its access control, or "".
+func (e *examination) whyNotAsk(chosen *bridge.Bridge) string {
+	switch {
+	case e.snmpd == nil || chosen == nil || slices.ContainsFunc(e.findings, func(f feature.Finding) bool { return f.Level == feature.Problem }):
+		return "nothing is served"
+	case len(e.manager.targets) == 0:
+		return "snmpd listens on no UDP address"
 	}
+	return ""
+}
+
+func (e *examination) checkAccess(ctx context.Context, bridges []*bridge.Bridge, chosen *bridge.Bridge) {
+	if e.snmpd != nil {
+		e.manager = newManager(e.config, e.snmpd)
+	}
+	obstacle, objects := e.whyNotAsk(chosen), e.servedObjects(chosen)
 	grants := e.config.Grants()
-	readers := slices.DeleteFunc(slices.Clone(grants), func(g snmpdconf.Grant) bool { return !slices.ContainsFunc(objects, g.View.Shows) })
-	var names []string
-	for _, reader := range readers {
-		if reader.Reaches("") && !slices.Contains(names, reader.Who) {
-			names = append(names, reader.Who)
+	var accesses []*access
+	var askers sync.WaitGroup
+	for _, grant := range grants {
+		if grant.Reaches("") {
+			a := readAccess(grant, objects)
+			if accesses = append(accesses, a); obstacle == "" {
+				askers.Go(func() { a.ask(ctx, e.manager, objects) })
+			}
 		}
 	}
-	level := feature.Problem
-	if names != nil {
-		level = feature.Warning
-		e.report("view", feature.OK, nil, "the bridge MIBs can be read by %s", strings.Join(names, ", "))
+	askers.Wait()
+	var confirmed, presumed []string
+	for _, a := range accesses {
+		if a.reads && a.asked {
+			confirmed = appendNew(confirmed, a.Who)
+		}
 	}
-	if !e.checkViews(grants, objects, level) && names == nil {
-		e.report("view", feature.Problem, e.newUser(), "no user or community has a view of the bridge MIBs; the remedy adds a read-only SNMPv3 user")
+	for _, a := range accesses {
+		if a.reads && !a.asked && !slices.Contains(confirmed, a.Who) {
+			presumed = appendNew(presumed, a.Who)
+		}
 	}
-	if names != nil {
-		e.checkContexts(readers, bridges, chosen)
+	e.reportReaders(confirmed, presumed, obstacle)
+	level := feature.Warning
+	if confirmed == nil && presumed == nil {
+		level = feature.Problem
+	}
+	if !e.checkViews(accesses, len(objects), level) && level == feature.Problem {
+		e.report("view", level, e.newUser(), "no user or community has a view of the bridge MIBs; the remedy adds a read-only SNMPv3 user")
+	}
+	if level != feature.Problem {
+		e.checkCompanions(accesses)
+		e.checkContexts(ctx, grants, objects, slices.DeleteFunc(bridges, func(b *bridge.Bridge) bool { return b == chosen }), obstacle == "")
 	}
 }
 
-// checkViews reports views that hide our objects, and whether there was one.
-// It never proposes to show the MAC addresses to the community "public".
-func (e *examination) checkViews(grants []snmpdconf.Grant, objects []agentx.OID, level feature.Level) (found bool) {
-	skipped := map[string]bool{"": true, "none": true, "_none_": true}
-	for _, grant := range grants {
-		skipped[grant.ViewName] = skipped[grant.ViewName] || grant.Public
+func appendNew(list []string, word string) []string {
+	if slices.Contains(list, word) {
+		return list
 	}
-	for _, grant := range grants {
-		hidden := slices.DeleteFunc(slices.Clone(objects), grant.View.Shows)
-		if skipped[grant.ViewName] || !grant.Reaches("") || len(hidden) == 0 {
+	return append(list, word)
+}
+
+// servedObjects returns an instance of each object that the daemon has in any profile. With no bridge, that is each that it could have.
+func (e *examination) servedObjects(b *bridge.Bridge) (instances []agentx.OID) {
+	tree := catalog.NewTree(catalog.Options{NoRBridge: e.options.NoRBridge, NoRBridgeVLANs: true})
+	for _, object := range tree.Objects() {
+		if instance := object.OID.Sub(0); b == nil || tree.Reader(b).Get(instance).Type != agentx.NoSuchObject {
+			instances = append(instances, instance)
+		}
+	}
+	return instances
+}
+
+func readAccess(grant snmpdconf.Grant, objects []agentx.OID) *access {
+	a := &access{Grant: grant}
+	a.take(objects, func(_ int, instance agentx.OID) bool { return grant.View.Shows(instance) })
+	for _, companion := range snmpdconf.ReadCompanions {
+		if !grant.View.Shows(companion.Sample) {
+			a.lacking = append(a.lacking, companion)
+		}
+	}
+	return a
+}
+
+func (a *access) take(objects []agentx.OID, shown func(position int, instance agentx.OID) bool) {
+	a.hidden, a.reads = nil, false
+	for position, instance := range objects {
+		if !shown(position, instance) {
+			a.hidden = append(a.hidden, instance)
+		} else if instance.HasPrefix(dot1d.Module().ID) {
+			a.reads = true
+		}
+	}
+}
+
+// ask puts snmpd's answer in the place of the reading. A companion counts as lacking only if both say so, since snmpd may not have it at all.
+func (a *access) ask(ctx context.Context, m manager, objects []agentx.OID) {
+	instances := slices.Clone(objects)
+	for _, companion := range a.lacking {
+		instances = append(instances, companion.Sample)
+	}
+	seen, err := m.sees(ctx, a.Login, "", instances)
+	if errors.Is(err, errCannotTry) {
+		return
+	}
+	a.asked, a.refusal = true, err
+	a.take(objects, func(position int, _ agentx.OID) bool { return err == nil && seen[position] })
+	var lacking []snmpdconf.Companion
+	for i, companion := range a.lacking {
+		if err == nil && !seen[len(objects)+i] {
+			lacking = append(lacking, companion)
+		}
+	}
+	a.lacking = lacking
+}
+
+func (e *examination) reportReaders(confirmed, presumed []string, obstacle string) {
+	unchecked := fmt.Sprintf("by its configuration snmpd lets %s read the bridge MIBs, but that has not been checked", strings.Join(presumed, ", "))
+	earlier := slices.IndexFunc(e.findings, func(f feature.Finding) bool { return f.Level == feature.Problem })
+	switch {
+	case confirmed != nil && presumed != nil:
+		e.report("view", feature.OK, nil, "snmpd was asked, and the bridge MIBs can be read by %s; not checked, since %v: %s",
+			strings.Join(confirmed, ", "), errCannotTry, strings.Join(presumed, ", "))
+	case confirmed != nil:
+		e.report("view", feature.OK, nil, "snmpd was asked, and the bridge MIBs can be read by %s", strings.Join(confirmed, ", "))
+	case presumed == nil:
+	case earlier >= 0:
+		e.findings[earlier].Message += " (until that is mended, access through snmpd is not checked)"
+	default:
+		e.report("unchecked", feature.Warning, nil, "%s, since %s; try it from the manager", unchecked, cmp.Or(obstacle, errCannotTry.Error()))
+	}
+}
+
+// checkViews reports grants that hide our objects, and whether there was one.
+// It never proposes to show the MAC addresses to the community "public".
+func (e *examination) checkViews(accesses []*access, objects int, level feature.Level) (found bool) {
+	skipped := map[string]bool{"none": true, "_none_": true}
+	for _, a := range accesses {
+		skipped[a.ViewName] = skipped[a.ViewName] || a.Public && a.ViewName != ""
+	}
+	for _, a := range accesses {
+		explained := slices.ContainsFunc(a.hidden, func(instance agentx.OID) bool { return !a.View.Shows(instance) })
+		// A line that gives an OID in place of a view shows what it was meant to.
+		if skipped[a.ViewName] || skipped[a.Who] || len(a.hidden) == 0 || a.ViewName == "" && (explained || a.Public) {
 			continue
 		}
-		skipped[grant.ViewName], found = true, true
-		subtrees := slices.DeleteFunc(slices.Clone(e.subtrees), func(subtree agentx.OID) bool {
-			return !slices.ContainsFunc(hidden, func(oid agentx.OID) bool { return oid.HasPrefix(subtree) })
-		})
-		var remedy []string
-		for _, family := range grant.View {
-			if family.Excluded && len(family.Subtree) >= len(subtrees[0]) && slices.ContainsFunc(hidden, family.Covers) {
-				remedy = append(remedy, commentOut(family.Line))
-			}
-		}
-		remedy = append(remedy, appendLines(e.config.Main, snmpdconf.ViewLines(grant.ViewName, subtrees)...)...)
+		skipped[cmp.Or(a.ViewName, a.Who)], found = true, true
 		extent := "the bridge MIBs"
-		if len(hidden) < len(objects) {
-			extent = fmt.Sprintf("%d of the bridge MIBs' %d objects", len(hidden), len(objects))
+		if len(a.hidden) < objects {
+			extent = fmt.Sprintf("%d of the bridge MIBs' %d objects", len(a.hidden), objects)
 		}
-		e.report("view", level, append(remedy, restartSnmpd), "the view %s hides %s from %s", grant.ViewName, extent, grant.Who)
+		switch {
+		case a.refusal != nil && !explained:
+			e.report("view", level, []string{restartSnmpd()}, "%s should be able to read the bridge MIBs, but %v; if a restart does not help, see snmpd's log for a line that it rejects", a.Who, a.refusal)
+		case a.ViewName == "":
+			e.report("view", level, []string{restartSnmpd()}, "snmpd hides %s from %s, against its line: it was not restarted, or has no MIB file for a name there; write the OID in numbers", extent, a.Who)
+		case !explained:
+			e.report("view", level, e.widen(a), "snmpd hides %s from %s, though the view %s seems to show them: it was not restarted, or has no MIB file for a name there", extent, a.Who, a.ViewName)
+		case a.asked:
+			e.report("view", level, e.widen(a), "the view %s hides %s from %s", a.ViewName, extent, a.Who)
+		default:
+			e.report("view", level, e.widen(a), "the view %s hides %s from %s (by the configuration; not checked with snmpd)", a.ViewName, extent, a.Who)
+		}
 	}
 	return found
 }
 
-func (e *examination) checkContexts(readers []snmpdconf.Grant, bridges []*bridge.Bridge, chosen *bridge.Bridge) {
-	user := slices.IndexFunc(readers, func(g snmpdconf.Grant) bool { return g.Group != "" })
-	var names, lines []string
-	for _, b := range bridges {
-		if b == chosen || !snmpdconf.Nameable(b.Name) || slices.ContainsFunc(readers, func(g snmpdconf.Grant) bool { return g.Reaches(b.Name) }) {
-			continue
-		}
-		if names = append(names, b.Name); user >= 0 {
-			g := readers[user]
-			lines = append(lines, fmt.Sprintf("access %s %s any %s exact %s none none",
-				snmpdconf.Quote(g.Group), snmpdconf.Quote(b.Name), snmpdconf.Quote(g.Level), snmpdconf.Quote(g.ViewName)))
+// widen returns the commands that make a view show all our objects.
+func (e *examination) widen(a *access) (remedy []string) {
+	subtrees := slices.DeleteFunc(slices.Clone(e.subtrees), func(subtree agentx.OID) bool {
+		return !slices.ContainsFunc(a.hidden, func(oid agentx.OID) bool { return oid.HasPrefix(subtree) })
+	})
+	for _, family := range a.View {
+		if family.Excluded && len(family.Subtree) >= len(subtrees[0]) && slices.ContainsFunc(a.hidden, family.Covers) {
+			remedy = append(remedy, commentOut(family.Line))
 		}
 	}
-	if names == nil {
-		return
-	}
-	remedy := e.newUser()
-	if user >= 0 {
-		remedy = append(appendLines(e.config.Main, lines...), restartSnmpd)
-	}
-	e.report("context", feature.Warning, remedy, "no user or community may read the context of %s", strings.Join(names, ", "))
+	return append(append(remedy, appendLines(e.config.Main, snmpdconf.ViewLines(a.ViewName, subtrees)...)...), restartSnmpd())
 }
 
 // newUser returns the commands that install a drop-in, and replace no file and no user.
@@ -107,5 +222,5 @@ func (e *examination) newUser() []string {
 	if !included {
 		remedy = append(remedy, appendLines(e.config.Main, "includeFile "+path(name))...)
 	}
-	return append(remedy, restartSnmpd)
+	return append(remedy, restartSnmpd())
 }

@@ -3,6 +3,7 @@ package doctor
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"bridgemibd/bridge"
 	"bridgemibd/bridge/kernel"
@@ -30,6 +31,7 @@ func (e *examination) checkBridges(ctx context.Context, agent *daemon.Onlooker) 
 		e.findings = append(e.findings, agent.Diagnose(ctx, b)...)
 	}
 	e.checkLLDP(chosen)
+	e.checkNumbers(chosen)
 }
 
 func addBridge(name string) string {
@@ -54,11 +56,39 @@ func (e *examination) checkVLANs(b *bridge.Bridge) {
 }
 
 func (e *examination) checkLLDP(b *bridge.Bridge) {
-	if b == nil || process.Named(e.processes, "lldpd") == nil || e.options.Numbering == kernel.ByIfIndex {
+	if b == nil || process.Named(e.processes, "lldpd") == nil || e.options.Numbering != kernel.ByKernel {
 		return
 	}
 	if slices.ContainsFunc(b.Ports, func(p *bridge.Port) bool { return int32(p.Number) != p.IfIndex }) {
-		e.report("lldpd", feature.Warning, e.addServiceFlag("--port-numbering ifindex"),
+		e.report("lldpd", feature.Warning, e.addServiceFlag("--port-numbering auto"),
 			"lldpd numbers ports by ifIndex and bridgemibd as the kernel does, so LibreNMS and GLPI will show neighbours on the wrong ports")
+	}
+}
+
+func (e *examination) checkNumbers(b *bridge.Bridge) {
+	// A response has 64 KB, and managers ask for 50 rows at once, each with an OID beside its list.
+	const longestList = (64<<10-600)/50 - 32
+	if b == nil || len(b.Ports) == 0 {
+		return
+	}
+	if last := b.Ports[len(b.Ports)-1]; e.options.Numbering == kernel.ByIfIndex && last.Number/8 > longestList {
+		e.report("port-lists", feature.Warning, e.addServiceFlag("--port-numbering auto"),
+			"%s has ifIndex %d, so each port list has %d octets, and a GETBULK of 50 gets no answer", last.Name, last.IfIndex, (int(last.Number)+7)/8)
+	}
+}
+
+// checkProfile says nothing more to one who has chosen a profile.
+func (e *examination) checkProfile() {
+	chosen := slices.ContainsFunc(e.environment.Flags, func(flag string) bool { return strings.HasPrefix(flag, "--profile") })
+	const mended = "port numbers that NAV, GLPI and PacketFence read rightly, port lists that OpenL2M cannot corrupt, moving a port by its PVID, " +
+		"shutting and describing ports, bonds, a protected uplink, and no settings inherited by a new machine's port"
+	switch {
+	case e.options.ServesInterfaces:
+		e.report("profile", feature.OK, nil, "the profile is switch")
+	case chosen:
+		e.report("profile", feature.OK, nil, "the profile is classic, by choice")
+	default:
+		e.report("profile", feature.Warning, e.addServiceFlag("--profile switch"),
+			"the profile is classic; switch would give %s. It renumbers the ports, so have managers discover the host again; or say --profile classic", mended)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"bridgemibd/agentx"
 	"bridgemibd/internal/control"
 	"bridgemibd/internal/feature"
+	"bridgemibd/internal/linux/initsystem"
 	"bridgemibd/internal/linux/process"
 	"bridgemibd/internal/operator/service"
 )
@@ -32,12 +33,12 @@ func (e *examination) checkDaemon(ctx context.Context, snmpdAnswers bool) {
 	switch {
 	case err != nil:
 		e.stuck = true
-		e.report("daemon", feature.Problem, []string{restartDaemon}, "%v", err)
+		e.report("daemon", feature.Problem, []string{restartDaemon()}, "%v", err)
 		return
 	case running == nil:
-		e.report("daemon", feature.Problem, []string{"systemctl enable --now bridgemibd"}, "bridgemibd is not running")
+		e.report("daemon", feature.Problem, []string{initsystem.Running().Enable("bridgemibd")}, "bridgemibd is not running")
 	case e.status != nil && !e.isOurSocket(e.status.AgentX):
-		e.report("daemon", feature.Problem, []string{restartDaemon}, "bridgemibd was started with --agentx %s, not %s", e.status.AgentX, e.options.AgentX)
+		e.report("daemon", feature.Problem, []string{restartDaemon()}, "bridgemibd was started with --agentx %s, not %s", e.status.AgentX, e.options.AgentX)
 		return
 	case len(missing) == 0:
 		e.report("daemon", feature.OK, nil, "bridgemibd is running, and snmpd has accepted its subtrees")
@@ -91,7 +92,7 @@ func (e *examination) unregistered() []agentx.OID {
 func (e *examination) checkHolder(ctx context.Context, running *process.Process, missing []agentx.OID) {
 	taken, err := e.probe(ctx, missing)
 	if err != nil {
-		e.report("snmpd", feature.Problem, []string{restartSnmpd}, "%v", err)
+		e.report("snmpd", feature.Problem, []string{restartSnmpd()}, "%v", err)
 		return
 	}
 	if e.status != nil && e.askDaemon(ctx, false) == nil && len(e.unregistered()) == 0 {
@@ -107,7 +108,7 @@ func (e *examination) checkHolder(ctx context.Context, running *process.Process,
 	case len(taken) > 0:
 		e.reportRival(taken[0], others)
 	case running != nil:
-		e.report("daemon", feature.Problem, []string{restartDaemon}, `bridgemibd is running but has not registered %s; see "journalctl -u bridgemibd"`, missing[0])
+		e.report("daemon", feature.Problem, []string{restartDaemon()}, `bridgemibd is running but has not registered %s; see its log (%s)`, missing[0], initsystem.Running().Log())
 	}
 }
 
@@ -130,7 +131,7 @@ func (e *examination) reportRival(subtree agentx.OID, suspects []process.Process
 		names = append(names, fmt.Sprintf("%s (process %d)", p.Name, p.PID))
 	}
 	if len(suspects) == 1 {
-		remedy = []string{fmt.Sprint("kill ", suspects[0].PID), restartDaemon}
+		remedy = []string{fmt.Sprint("kill ", suspects[0].PID), restartDaemon()}
 	}
 	who := ""
 	if names != nil {

@@ -24,6 +24,7 @@ type examination struct {
 	processes   []process.Process
 	snmpd       *process.Process
 	config      *snmpdconf.Config
+	manager     manager
 	// status is the running daemon's, or nil.
 	status *control.Status
 	// stuck is set if the daemon listens but does not answer.
@@ -53,13 +54,15 @@ func Examine(ctx context.Context, options daemon.Options, environment service.En
 		return nil, err
 	}
 	defer agent.Close()
-	e.checkAccess(agent.Bridges(), agent.Bridge(""))
+	e.checkAccess(ctx, agent.Bridges(), agent.Bridge(""))
 	e.checkPasswords()
 	e.checkServices()
 	if problem := release.Problem(); problem != "" {
 		e.report("kernel", feature.Warning, nil, "%s", problem)
 	}
 	e.checkBridges(ctx, agent)
+	e.checkProfile()
+	e.checkStateDir()
 	e.checkStore(ctx)
 	return e.findings, ctx.Err()
 }

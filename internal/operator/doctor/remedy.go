@@ -5,16 +5,15 @@ import (
 	"os"
 	"strings"
 
+	"bridgemibd/internal/linux/initsystem"
 	"bridgemibd/internal/operator/service"
 	"bridgemibd/internal/operator/snmpdconf"
 	"bridgemibd/internal/support/printable"
 )
 
-const (
-	restartSnmpd  = "systemctl restart snmpd"
-	restartDaemon = "systemctl restart bridgemibd"
-	reloadDaemon  = "systemctl reload bridgemibd"
-)
+func restartSnmpd() string  { return initsystem.Running().Command("restart", "snmpd") }
+func restartDaemon() string { return initsystem.Running().Command("restart", "bridgemibd") }
+func reloadDaemon() string  { return initsystem.Running().Command("reload", "bridgemibd") }
 
 func appendLines(path string, lines ...string) (commands []string) {
 	if text, _ := os.ReadFile(path); len(text) > 0 && text[len(text)-1] != '\n' {
@@ -41,18 +40,22 @@ func commentOut(line snmpdconf.Line) string { return edit(line, "s/^/#/") }
 func (e *examination) setDirective(token, value string) []string {
 	text := token + " " + value
 	if line := e.config.Last(strings.ToLower(token)); line.File != "" {
-		return []string{edit(line, "c "+strings.ReplaceAll(text, `\`, `\\`)), restartSnmpd}
+		return []string{edit(line, "c "+strings.ReplaceAll(text, `\`, `\\`)), restartSnmpd()}
 	}
-	return append(appendLines(e.config.Main, text), restartSnmpd)
+	return append(appendLines(e.config.Main, text), restartSnmpd())
 }
 
 // addServiceFlag relies on the last of two equal flags winning.
 func (e *examination) addServiceFlag(flag string) []string {
 	if path := e.environment.Path; e.environment.Plain {
-		return []string{fmt.Sprintf(`sed -i --follow-symlinks '/^%s=/s/"$/ %s"/' %s`, service.Variable, flag, printable.Quote(path)), restartDaemon}
+		return []string{fmt.Sprintf(`sed -i --follow-symlinks '/^%s=/s/"$/ %s"/' %s`, service.Variable, flag, printable.Quote(path)), restartDaemon()}
 	}
 	value := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", " ").Replace(strings.TrimSpace(e.environment.Value + " " + flag))
-	return append(appendLines(e.environment.Path, service.Variable+`="`+value+`"`), restartDaemon)
+	var remedy []string
+	if path := printable.Quote(e.environment.Path); e.environment.Wide {
+		remedy = []string{fmt.Sprintf("iconv -f UTF-16 -t UTF-8 %s > %[1]s.new && mv %[1]s.new %[1]s", path)}
+	}
+	return append(append(remedy, appendLines(e.environment.Path, service.Variable+`="`+value+`"`)...), restartDaemon())
 }
 
 func exists(path string) bool {
@@ -72,8 +75,8 @@ func unused(name string, taken func(string) bool) string {
 // ForgetSavedKey returns the commands after which snmpd takes a user's password from its configuration again.
 func ForgetSavedKey(user snmpdconf.StaleUser) []string {
 	return []string{
-		"systemctl stop snmpd", // it saves the key once more as it stops
+		initsystem.Running().Command("stop", "snmpd"), // it saves the key once more as it stops
 		fmt.Sprintf(`sed -i '/^usmUser .* "%s" /d' %s`, strings.ReplaceAll(user.Name, ".", `\.`), printable.Quote(user.SavedIn)),
-		"systemctl start snmpd",
+		initsystem.Running().Command("start", "snmpd"),
 	}
 }

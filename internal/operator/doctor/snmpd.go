@@ -11,6 +11,7 @@ import (
 
 	"bridgemibd/agentx"
 	"bridgemibd/internal/feature"
+	"bridgemibd/internal/linux/initsystem"
 	"bridgemibd/internal/operator/snmpdconf"
 )
 
@@ -35,7 +36,7 @@ func (e *examination) checkSnmpd(ctx context.Context) bool {
 		return true
 	}
 	if e.snmpd == nil {
-		e.report("snmpd", feature.Problem, []string{"systemctl enable --now snmpd"}, "snmpd is not running")
+		e.report("snmpd", feature.Problem, []string{initsystem.Running().Enable("snmpd")}, "snmpd is not running")
 	}
 	sockets := cmp.Or(e.config.Last("agentxsocket").Rest, agentx.Address{}.String())
 	switch {
@@ -46,7 +47,7 @@ func (e *examination) checkSnmpd(ctx context.Context) bool {
 		e.report("socket", feature.Problem, e.setDirective("agentXSocket", sockets+","+address.String()),
 			"snmpd listens for subagents at %s, but bridgemibd looks for it at %s", sockets, address)
 	case e.snmpd != nil:
-		e.report("snmpd", feature.Problem, []string{restartSnmpd}, "snmpd is stuck, or was started before its configuration changed: %v", err)
+		e.report("snmpd", feature.Problem, []string{restartSnmpd()}, "snmpd is stuck, or was started before its configuration changed: %v", err)
 	}
 	return false
 }
@@ -72,17 +73,22 @@ func (e *examination) checkHandlers() {
 			words = words[:min(len(words), slices.IndexFunc(words, func(word string) bool { return len(snmpdconf.ParseOID(word)) > 1 })+1)]
 		}
 		if line.File != "" && slices.ContainsFunc(words, ours) {
-			e.report("subtree", feature.Problem, []string{commentOut(line), restartSnmpd}, "the %s line at %s takes over part of the bridge MIBs", line.Token, line.Place())
+			e.report("subtree", feature.Problem, []string{commentOut(line), restartSnmpd()}, "the %s line at %s takes over part of the bridge MIBs", line.Token, line.Place())
 		}
 	}
 }
 
 func (e *examination) checkServices() {
 	if services := e.config.Services(); services&snmpdconf.Layer2 == 0 {
-		e.report("sysservices", feature.Warning, e.setDirective("sysServices", fmt.Sprint(services|snmpdconf.Layer2)),
+		e.report("sysservices", feature.Warning, e.setDirective("sysServices", fmt.Sprint(services|snmpdconf.SwitchServices)),
 			"sysServices lacks the layer-2 bit, so Netdisco and others will not look for a bridge")
 	} else {
 		e.report("sysservices", feature.OK, nil, "sysServices has the layer-2 bit")
+	}
+	if e.config.System().ObjectID.Compare(snmpdconf.ParseOID(snmpdconf.BridgeObjectID)) == 0 {
+		e.report("managers", feature.OK, nil, "sysObjectID calls the host a bridge, as GLPI needs; Netdisco no longer knows it for Linux")
+	} else {
+		e.report("managers", feature.OK, nil, `for GLPI, run snmpd-config with --bridge-object-id, which costs Netdisco its Linux class; for a manager without SHA-256, with --auth SHA`)
 	}
 }
 

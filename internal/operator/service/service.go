@@ -2,11 +2,12 @@
 package service
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"regexp"
+	"path/filepath"
 	"strings"
 )
 
@@ -16,8 +17,25 @@ const Variable = "BRIDGEMIBD_OPTIONS"
 // StateDir is where the store is unless a flag says otherwise.
 const StateDir = "/var/lib/bridgemibd"
 
-// Paths are where Debian and Red Hat keep the file.
-var Paths = []string{"/etc/default/bridgemibd", "/etc/sysconfig/bridgemibd"}
+// installedPath is set by the linker, for an installation that keeps the file elsewhere.
+var installedPath string
+
+// Paths returns where the file may be: with this installation, or where Debian and Red Hat keep it.
+func Paths() []string {
+	const usual = "/etc/default/bridgemibd"
+	paths := []string{cmp.Or(installedPath, usual), "/etc/sysconfig/bridgemibd"}
+	if program, err := os.Executable(); err == nil {
+		if beside := filepath.Join(filepath.Dir(filepath.Dir(program)), usual); isFile(beside) {
+			return []string{beside}
+		}
+	}
+	return paths
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
 
 // Environment is the service's environment file.
 type Environment struct {
@@ -25,40 +43,46 @@ type Environment struct {
 	// Value is that of Variable, and Flags its words.
 	Value string
 	Flags []string
-	// Plain is set if Variable is assigned once, as one line in double quotes.
-	Plain bool
+	// Plain is set if Variable is assigned once, as one line in double quotes, and Wide if the file is UTF-16.
+	Plain, Wide bool
 }
 
-// assignment follows systemd.exec(5): quotes and backslashes carry a value over the end of a line.
-var assignment = regexp.MustCompile(`(?m)^[ \t]*` + Variable + `[ \t]*=[ \t]*((?:"(?:[^"\\]|\\[\s\S])*"|'[^']*'|\\[\s\S]|[^\n\\])*)`)
+// maxSize is far above any list of flags.
+const maxSize = 1 << 20
 
 // Read reads the first of the files that exists. If none does, there are no flags.
 func Read(paths []string) (Environment, error) {
 	for _, path := range paths {
-		text, err := os.ReadFile(path)
-		if err == nil {
-			return parse(path, string(text)), nil
-		} else if !errors.Is(err, fs.ErrNotExist) {
-			return Environment{Path: path}, fmt.Errorf("cannot read the service's flags: %w", err)
+		contents, err := readAtMost(path, maxSize)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
 		}
+		environment := Environment{Path: path}
+		if err == nil {
+			environment, err = parse(path, contents)
+		}
+		if err != nil {
+			err = fmt.Errorf("cannot read the service's flags from %s: %w", path, err)
+		}
+		return environment, err
 	}
 	return Environment{Path: paths[0]}, nil
 }
 
-func parse(path, text string) Environment {
-	environment := Environment{Path: path}
-	matches := assignment.FindAllStringSubmatch(text, -1)
-	if len(matches) == 0 {
-		return environment
+func readAtMost(path string, limit int64) ([]byte, error) {
+	if info, err := os.Stat(path); err == nil && info.Size() > limit {
+		return nil, fmt.Errorf("it is larger than %d bytes", limit)
 	}
-	line, value := matches[len(matches)-1][0], strings.TrimSpace(matches[len(matches)-1][1])
-	if len(value) >= 2 && strings.ContainsAny(value[:1], `"'`) && value[len(value)-1] == value[0] {
-		value = value[1 : len(value)-1]
+	return os.ReadFile(path)
+}
+
+// Inherited returns the flags that the process's own environment has, as from a drop-in of the unit.
+// Anything else there is systemd's misreading of the file, such as a comment after an empty value.
+func Inherited() []string {
+	if words := split(os.Getenv(Variable)); len(words) > 0 && strings.HasPrefix(words[0], "-") {
+		return words
 	}
-	environment.Plain = len(matches) == 1 && line == Variable+`="`+value+`"` && !strings.Contains(value, "\n")
-	environment.Value = strings.NewReplacer("\\\n", "", `\"`, `"`, `\\`, `\`).Replace(value)
-	environment.Flags = split(environment.Value)
-	return environment
+	return nil
 }
 
 // split makes words as systemd does of $VARIABLE in a command line.

@@ -1,10 +1,12 @@
 package snmpdconf
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strings"
 
 	"bridgemibd/agentx"
@@ -18,22 +20,21 @@ const Header = "# Written by bridgemibd snmpd-config."
 const (
 	Layer2       = 1 << 1
 	HostServices = 1<<3 | 1<<6
+	// SwitchServices add routing, which any Linux host can do.
+	SwitchServices = Layer2 | 1<<2
 )
 
+// The names of a drop-in's views.
 const (
-	readView  = "bridgemibd"
+	ReadView  = "bridgemibd"
 	writeView = "bridgemibd-write"
 )
 
-// companions are what managers read beside the bridge MIBs.
-var companions = []struct{ oid, purpose string }{
-	{".1.3.6.1.2.1.1", "system"},
-	{".1.3.6.1.2.1.2", "interfaces"},
-	{".1.3.6.1.2.1.4", "IP addresses and neighbours"},
-	{".1.3.6.1.2.1.31", "interface names"},
-	{".1.3.6.1.6.3.10.2.1", "the SNMP engine"},
-	{".1.0.8802.1.1.2", "LLDP"},
-}
+// The digests, as snmpd spells them.
+const SHA256, SHA1 = "SHA-256", "SHA"
+
+// BridgeObjectID is the sysObjectID by which GLPI takes a host for a switch.
+const BridgeObjectID = ".1.3.6.1.2.1.17"
 
 // DropIn is the configuration that lets one SNMPv3 user, and perhaps a community, reach the bridges.
 type DropIn struct {
@@ -45,6 +46,12 @@ type DropIn struct {
 	SubagentWait int
 
 	User, Password string
+	// Digest is the user's authentication protocol: SHA256 or SHA1.
+	Digest string
+	// AnyBridge lets the user reach every context, those of bridges made later too.
+	AnyBridge bool
+	// AsBridge is the sysDescr of a host that is to call itself a bridge in sysObjectID, or empty.
+	AsBridge string
 	// Write lets the user set the bridges. A community never may.
 	Write bool
 	// Community may read from Sources, unless it is empty.
@@ -86,7 +93,10 @@ func (d DropIn) Text() (string, error) {
 		lines = append(lines, "agentXSocket "+d.AgentX.String())
 	}
 	lines = append(lines, timeoutLines(d.SubagentWait)...)
-	lines = append(lines, "# Managers look for bridges only where the layer-2 bit is set.", fmt.Sprint("sysServices ", d.Services|Layer2))
+	lines = append(lines, "# Managers look for bridges only where the layer-2 bit is set.", fmt.Sprint("sysServices ", d.Services|SwitchServices))
+	if d.AsBridge != "" {
+		lines = append(lines, "# For GLPI. Other managers no longer know the host for Linux.", "sysObjectID "+BridgeObjectID, "sysDescr "+printable.Line(d.AsBridge))
+	}
 	lines = append(lines, d.views()...)
 	lines = append(lines, d.userLines()...)
 	lines = append(lines, d.communityLines()...)
@@ -99,15 +109,12 @@ func (d DropIn) Text() (string, error) {
 }
 
 func (d DropIn) views() []string {
-	var purposes, others []string
-	for _, companion := range companions {
-		purposes = append(purposes, companion.purpose)
-		others = append(others, "view "+readView+" included "+companion.oid)
-	}
-	lines := append([]string{"", "# The bridge MIBs."}, ViewLines(readView, d.Subtrees)...)
-	lines = append(append(lines, "# Also: "+strings.Join(purposes, ", ")+"."), others...)
+	lines := append([]string{"", "# The bridge MIBs."}, ViewLines(ReadView, d.Subtrees)...)
+	purposes, subtrees := Describe(ReadCompanions)
+	lines = append(append(lines, "# Also: "+purposes+"."), ViewLines(ReadView, subtrees)...)
 	if d.Write {
-		lines = append(append(lines, "# What may be set."), ViewLines(writeView, d.Subtrees)...)
+		purposes, subtrees = Describe(WriteCompanions)
+		lines = append(append(lines, "# What may be set: the bridge MIBs, "+purposes+"."), ViewLines(writeView, slices.Concat(d.Subtrees, subtrees))...)
 	}
 	return lines
 }
@@ -136,12 +143,15 @@ func (d DropIn) userLines() []string {
 		writes = writeView
 	}
 	lines := []string{
-		"", "# SNMPv3, authPriv: the default context, then one for each bridge.",
-		fmt.Sprintf("createUser %s SHA-256 %s AES %[2]s", d.User, Quote(d.Password)),
+		"", "# SNMPv3, authPriv: the default context, and each bridge's.",
+		fmt.Sprintf("createUser %s %s %s AES %[3]s", d.User, cmp.Or(d.Digest, SHA256), Quote(d.Password)),
 		fmt.Sprintf("group %s usm %s", group, d.User),
 	}
+	if d.AnyBridge {
+		return append(lines, fmt.Sprintf(`access %s "" usm priv prefix %s %s none`, group, ReadView, writes))
+	}
 	for _, context := range d.contexts() {
-		lines = append(lines, fmt.Sprintf("access %s %s usm priv exact %s %s none", group, Quote(context), readView, writes))
+		lines = append(lines, fmt.Sprintf("access %s %s usm priv exact %s %s none", group, Quote(context), ReadView, writes))
 	}
 	return lines
 }
@@ -156,20 +166,27 @@ func (d DropIn) communityLines() []string {
 		if source.Addr().Is6() {
 			directive += "6"
 		}
-		lines = append(lines, fmt.Sprintf("%s %s %s -V %s", directive, d.Community, source, readView))
+		lines = append(lines, fmt.Sprintf("%s %s %s -V %s", directive, d.Community, source, ReadView))
 		for _, context := range d.contexts()[1:] {
-			lines = append(lines, fmt.Sprintf("%s %s@%s %s -V %s %[3]s", directive, d.Community, context, source, readView))
+			lines = append(lines, fmt.Sprintf("%s %s@%s %s -V %s %[3]s", directive, d.Community, context, source, ReadView))
 		}
 	}
 	return lines
 }
 
-// PasswordIn returns the password that a drop-in gives a user, or "".
-func PasswordIn(text, user string) string {
-	for line := range strings.Lines(text) {
-		if words := splitWords(line); len(words) > 3 && words[0] == "createUser" && words[1] == user {
-			return words[3]
+// ParseDropIn reads back what a drop-in says of its user, and whether it has each option.
+func ParseDropIn(text string) (d DropIn) {
+	for raw := range strings.Lines(text) {
+		switch line, _ := parseLine(raw); line.Token {
+		case "createuser":
+			d.User, d.Digest, d.Password = line.Word(0), line.Word(1), line.Word(2)
+		case "access":
+			d.Write, d.AnyBridge = d.Write || line.Word(6) == writeView, d.AnyBridge || line.Word(4) == "prefix"
+		case "rocommunity", "rocommunity6":
+			d.Community = cmp.Or(d.Community, line.Word(0))
+		case "sysdescr":
+			d.AsBridge = line.Rest
 		}
 	}
-	return ""
+	return d
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Grant is read access for one user or community. It holds no secret.
+// Grant is access for one user or community. Only its Login holds secrets.
 type Grant struct {
 	// Who is "user NAME", or names the line of a community.
 	Who string
@@ -17,6 +17,10 @@ type Grant struct {
 	ViewName string
 	// Group and Level are set for a user who has an access line.
 	Group, Level string
+	// WriteViewName is the view that it may set, if it has a name, and Writes what that holds.
+	WriteViewName string
+	Writes        View
+	Login         Login
 
 	context string
 	prefix  bool
@@ -32,22 +36,22 @@ func (g Grant) Reaches(context string) bool {
 // Grants lists who may read what, leaving out users that do not exist.
 func (c *Config) Grants() (grants []Grant) {
 	for _, line := range c.Lines {
-		words := line.Words
+		words, writes := line.Words, strings.HasPrefix(line.Token, "rw")
 		if len(words) > 1 && slices.Contains([]string{"authuser", "authcommunity", "authgroup", "authaccess"}, line.Token) {
 			if !strings.Contains(words[0], "read") {
 				continue
 			}
-			words = words[1:]
+			words, writes = words[1:], strings.Contains(words[0], "write")
 		}
 		switch line.Token {
 		case "rouser", "rwuser", "authuser":
 			model, words := cutOption(words, "-s")
 			if name := wordAt(words, 0); cmp.Or(model, "usm") != "usm" || c.HasUser(name) {
-				grants = append(grants, c.shorthand(Grant{Who: "user " + name}, words))
+				grants = append(grants, c.shorthand(user(name, cmp.Or(model, "usm")), words).writingIf(writes))
 			}
 		case "rocommunity", "rwcommunity", "rocommunity6", "rwcommunity6", "authcommunity":
-			_, words := cutOption(words, "-v")
-			grant := c.shorthand(community(line, wordAt(words, 0)), words)
+			version, words := cutOption(words, "-v")
+			grant := c.shorthand(community(line, wordAt(words, 0), wordAt(words, 1), version != "1"), words).writingIf(writes)
 			grant.only = new(grant.context)
 			grants = append(grants, grant)
 		case "authgroup":
@@ -61,7 +65,7 @@ func (c *Config) Grants() (grants []Grant) {
 		case "access":
 			grant := Grant{
 				ViewName: line.Word(5), View: c.view(line.Word(5)), Group: line.Word(0), Level: line.Word(3),
-				context: line.Word(1), prefix: line.Word(4) == "prefix",
+				context: line.Word(1), prefix: line.Word(4) == "prefix", WriteViewName: line.Word(6), Writes: c.view(line.Word(6)),
 			}
 			grants = append(grants, c.toMembers(grant, line.Word(0), line.Word(2))...)
 		}
@@ -76,8 +80,27 @@ func cutOption(words []string, option string) (value string, rest []string) {
 	return "", words
 }
 
-func community(line Line, name string) Grant {
-	return Grant{Who: "the community at " + line.Place(), Public: name == "public"}
+func community(line Line, name, source string, speaksV2c bool) Grant {
+	grant := Grant{Who: "the community at " + line.Place(), Public: name == "public", Login: Login{Line: line}}
+	if speaksV2c && line.Token != "com2secunix" {
+		grant.Login.Community, grant.Login.source = name, source
+	}
+	return grant
+}
+
+func user(name, model string) Grant {
+	grant := Grant{Who: "user " + name}
+	if model == "usm" {
+		grant.Login.User = name
+	}
+	return grant
+}
+
+func (g Grant) writingIf(writes bool) Grant {
+	if writes {
+		g.WriteViewName, g.Writes = g.ViewName, g.View
+	}
+	return g
 }
 
 // shorthand reads NAME [LEVEL or SOURCE [OID or -V VIEW [CONTEXT]]].
@@ -102,15 +125,16 @@ func (c *Config) toMembers(grant Grant, group, model string) (grants []Grant) {
 			continue
 		}
 		if memberModel != "v1" && memberModel != "v2c" {
-			if grant.Who = "user " + name; memberModel != "usm" || c.HasUser(name) {
+			if who := user(name, memberModel); memberModel != "usm" || c.HasUser(name) {
+				grant.Who, grant.Login = who.Who, who.Login
 				grants = append(grants, grant)
 			}
 			continue
 		}
 		for _, line := range c.All("com2sec", "com2sec6", "com2secunix") {
 			if context, words := cutOption(line.Words, "-Cn"); wordAt(words, 0) == name {
-				one := community(line, wordAt(words, 2))
-				one.View, one.ViewName, one.context, one.prefix, one.only = grant.View, grant.ViewName, grant.context, grant.prefix, &context
+				one, who := grant, community(line, wordAt(words, 2), wordAt(words, 1), memberModel == "v2c")
+				one.Who, one.Public, one.Login, one.only, one.Group = who.Who, who.Public, who.Login, &context, ""
 				grants = append(grants, one)
 			}
 		}

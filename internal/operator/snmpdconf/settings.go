@@ -2,8 +2,10 @@ package snmpdconf
 
 import (
 	"bytes"
+	"crypto/sha1"
 	"crypto/sha256"
 	"encoding/hex"
+	"hash"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,9 +26,12 @@ func (c *Config) Services() int {
 
 // The places of words in a usmUser line, which snmpd writes to its own file.
 const (
-	savedEngine = 2
-	savedName   = 3
-	savedKey    = 7
+	savedEngine    = 2
+	savedName      = 3
+	savedDigest    = 6
+	savedKey       = 7
+	savedCipher    = 8
+	savedCipherKey = 9
 )
 
 func afterEngine(createUser Line) []string {
@@ -47,16 +52,18 @@ func (c *Config) HasUser(name string) bool {
 // StaleUser is a user whose password in the configuration does not count, because snmpd has saved the key of another.
 type StaleUser struct{ Name, SavedIn string }
 
-// StaleUsers looks at the users that have SHA-256, as a drop-in's do.
+// StaleUsers looks at the users that have one of a drop-in's digests.
 func (c *Config) StaleUsers() (stale []StaleUser) {
+	digests := map[string]func() hash.Hash{SHA256: sha256.New, SHA1: sha1.New}
 	for _, saved := range c.All("usmuser") {
 		name := saved.Word(savedName)
 		engine, err := hex.DecodeString(strings.TrimPrefix(saved.Word(savedEngine), "0x"))
 		for _, created := range c.All("createuser") {
-			if err != nil || len(created.Words) < 3 || created.Word(0) != name || created.Word(1) != "SHA-256" || !password.MatchString(created.Word(2)) {
+			digest := digests[created.Word(1)]
+			if err != nil || created.Word(0) != name || digest == nil || !password.MatchString(created.Word(2)) {
 				continue
 			}
-			if userName.MatchString(name) && !strings.EqualFold(saved.Word(savedKey), "0x"+localizedKey(created.Word(2), engine)) {
+			if userName.MatchString(name) && !strings.EqualFold(saved.Word(savedKey), "0x"+localizedKey(digest(), created.Word(2), engine)) {
 				stale = append(stale, StaleUser{name, saved.File})
 			}
 		}
@@ -64,10 +71,15 @@ func (c *Config) StaleUsers() (stale []StaleUser) {
 	return stale
 }
 
-// localizedKey follows RFC 3414, A.2, with the hash of RFC 7860.
-func localizedKey(password string, engine []byte) string {
+// localizedKey follows RFC 3414, A.2, and RFC 7860.
+func localizedKey(digest hash.Hash, password string, engine []byte) string {
 	const stretched = 1 << 20
-	master := sha256.Sum256(bytes.Repeat([]byte(password), stretched/len(password)+1)[:stretched])
-	key := sha256.Sum256(slices.Concat(master[:], engine, master[:]))
-	return hex.EncodeToString(key[:])
+	digest.Write(bytes.Repeat([]byte(password), stretched/len(password)+1)[:stretched])
+	master := digest.Sum(nil)
+	digest.Reset()
+	digest.Write(slices.Concat(master, engine, master))
+	return hex.EncodeToString(digest.Sum(nil))
 }
+
+// FixedLocation returns the line that makes sysLocation read-only, or the zero Line.
+func (c *Config) FixedLocation() Line { return c.Last("syslocation") }

@@ -20,7 +20,8 @@ const (
 
 // ParseRoot reads an OID, or the name of an object, table or group and perhaps part of an index.
 // Names may have any case and a MODULE:: before them, and a MAC address in an index may have colons.
-func ParseRoot(tree *catalog.Tree, text string) (agentx.OID, error) {
+// ports is called only if an object's index has something else, which may be a port's name.
+func ParseRoot(tree *catalog.Tree, text string, ports func() Ports) (agentx.OID, error) {
 	if text == "" || strings.ContainsAny(text[:1], ".0123456789") {
 		return agentx.ParseOID(text)
 	}
@@ -32,14 +33,19 @@ func ParseRoot(tree *catalog.Tree, text string) (agentx.OID, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, field := range fields[1:] {
+	object := tree.Object(root)
+	for position, rest := 0, fields[1:]; len(rest) > 0; position++ {
+		field, taken := rest[0], 1
 		if address, err := net.ParseMAC(field); err == nil && strings.ContainsAny(field, ":-") {
 			root = mib.AppendOctets(root, address)
 		} else if number, err := agentx.ParseOID(field); err == nil {
 			root = append(root, number...)
+		} else if number, length := ports().numberOf(object, position, rest); length > 0 {
+			root, taken = append(root, number), length
 		} else {
-			return nil, fmt.Errorf("%q in the index of %s is neither a number nor a MAC address", field, fields[0])
+			return nil, fmt.Errorf("%q in the index of %s is neither a number, nor a MAC address, nor a port that belongs there", field, fields[0])
 		}
+		rest = rest[taken:]
 	}
 	return root, nil
 }

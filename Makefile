@@ -19,7 +19,7 @@ CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/bridgemibd
 .PHONY: bench check-api check-store compatibility docs fuzz record-store soak test-kernels test-newest test-portable test-snmp-info
 
 build: setup-go
-	go build -ldflags '-X main.version=$(VERSION)' -o bin/bridgemibd ./cmd/bridgemibd
+	go build -ldflags '-X main.version=$(VERSION) $(LINK_FLAGS)' -o bin/bridgemibd ./cmd/bridgemibd
 
 setup:
 	@scripts/setup
@@ -58,8 +58,9 @@ vet: setup-go
 	GOGC=400 go vet ./...
 
 demo:
-	@scripts/setup lab
-	@go run ./internal/test/demo
+	@scripts/quietly 'Preparing the lab (the first time, this installs packages)' bash -c \
+		'scripts/setup lab && go build -o bin/demo ./internal/test/demo && bin/demo -prepare'
+	@bin/demo
 
 # What the commits in releases.txt promised.
 APIDIFF := $(CACHE)/apidiff-$(shell awk '$$1 == "golang.org/x/exp" {print $$2}' tools/go.mod)/apidiff
@@ -86,7 +87,7 @@ test-snmp-info: setup
 	@. scripts/apt.sh; install_missing libsnmp-info-perl
 	NETDISCO_MIBS=$$(realpath "$$NETDISCO_MIBS") go test -tags snmpinfo -v ./internal/test/e2e/read/snmpinfo
 
-BENCH ?= Walk|Perl|Idle|Visibility|Containers
+BENCH ?= Walk|Perl|Interfaces|Idle|Visibility|Containers
 SOAK ?= 10m
 FUZZTIME ?= 10m
 

@@ -47,9 +47,11 @@ contents:
   - {src: completion.fish, dst: /usr/share/fish/vendor_completions.d/bridgemibd.fish}
   - {dst: /usr/share/bridgemibd, type: dir}
   - {src: packaging/snmp-exporter.yml, dst: /usr/share/bridgemibd/snmp-exporter.yml}
+  - {src: snmp-exporter-modules.yml, dst: /usr/share/bridgemibd/snmp-exporter-modules.yml}
+  - {src: packaging/prometheus-alerts.yml, dst: /usr/share/bridgemibd/prometheus-alerts.yml}
 
   - {packager: deb, src: packaging/bridgemibd.service, dst: /usr/lib/systemd/system/bridgemibd.service}
-  - {packager: deb, src: packaging/bridgemibd.env, dst: /etc/default/bridgemibd, type: config}
+  - {packager: deb, src: packaging/bridgemibd.env, dst: /usr/share/bridgemibd/default}
   - {packager: deb, src: completion.zsh, dst: /usr/share/zsh/vendor-completions/_bridgemibd}
   - {packager: deb, src: man/*, dst: /usr/share/man/man8/}
   - {packager: deb, src: copyright, dst: /usr/share/doc/bridgemibd/copyright}
@@ -58,7 +60,7 @@ contents:
   - {packager: deb, src: packaging/deb/lintian-overrides, dst: /usr/share/lintian/overrides/bridgemibd}
 
   - {packager: rpm, src: packaging/rpm/bridgemibd.service, dst: /usr/lib/systemd/system/bridgemibd.service}
-  - {packager: rpm, src: packaging/bridgemibd.env, dst: /etc/sysconfig/bridgemibd, type: config|noreplace}
+  - {packager: rpm, src: packaging/rpm/bridgemibd.env, dst: /etc/sysconfig/bridgemibd, type: config|noreplace}
   - {packager: rpm, src: completion.zsh, dst: /usr/share/zsh/site-functions/_bridgemibd}
   - {packager: rpm, dst: /usr/share/licenses/bridgemibd, type: dir}
   - {packager: rpm, src: LICENSE, dst: /usr/share/licenses/bridgemibd/LICENSE, type: license}

@@ -4,7 +4,7 @@ PREFIX ?= /usr/local
 SYSCONFDIR ?= $(if $(filter /usr /usr/local,$(PREFIX)),,$(PREFIX))/etc
 ENVFILE ?= $(SYSCONFDIR)/default/bridgemibd
 
-ARCHES ?= amd64 arm64 armhf
+ARCHES ?= amd64 arm64 armhf mips mipsle riscv64
 DIST ?= dist
 MAINTAINER ?= bridgemibd project <nobody@bridgemibd.invalid>
 SOURCE_DATE_EPOCH ?= $(shell git log -1 --format=%ct 2>/dev/null || date -r go.mod +%s)
@@ -14,12 +14,13 @@ NFPM := $(CACHE)/nfpm-$(shell awk '$$1 ~ /goreleaser\/nfpm\/v2$$/ {print $$2}' p
 # For programs that run during a cross build.
 HOST_GO := env -u GOOS -u GOARCH CGO_ENABLED=0 go
 
-.PHONY: manpages install uninstall package test-packages test-systemd
+.PHONY: manpages install uninstall package test-packages test-systemd test-network
 
 manpages: setup-go
 	$(HOST_GO) build -trimpath -tags manpages -o bin/bridgemibd-manpages ./cmd/bridgemibd
 	rm -rf $(GENERATED) && mkdir -p $(GENERATED)/man
 	SOURCE_DATE_EPOCH=$(SOURCE_DATE_EPOCH) bin/bridgemibd-manpages manpages $(GENERATED)/man
+	packaging/exporter-modules >$(GENERATED)/snmp-exporter-modules.yml
 	for shell in bash zsh fish; do bin/bridgemibd-manpages completion $$shell >$(GENERATED)/completion.$$shell; done
 
 # SOURCE:DESTINATION, below PREFIX.
@@ -28,14 +29,18 @@ DATA_FILES := \
 	$(GENERATED)/completion.bash:share/bash-completion/completions/bridgemibd \
 	$(GENERATED)/completion.zsh:share/zsh/site-functions/_bridgemibd \
 	$(GENERATED)/completion.fish:share/fish/vendor_completions.d/bridgemibd.fish \
+	$(GENERATED)/snmp-exporter-modules.yml:share/bridgemibd/snmp-exporter-modules.yml \
+	packaging/prometheus-alerts.yml:share/bridgemibd/prometheus-alerts.yml \
 	packaging/snmp-exporter.yml:share/bridgemibd/snmp-exporter.yml
 
+install: LINK_FLAGS += -X bridgemibd/internal/operator/service.installedPath=$(ENVFILE)
 install: build manpages
 	sed 's|/usr/sbin/|$(PREFIX)/sbin/|; s|/etc/default/bridgemibd|$(ENVFILE)|' packaging/bridgemibd.service >$(GENERATED)/bridgemibd.service
+	# Where there is a program already, this is an upgrade, and must not change the profile.
+	[ -e '$(DESTDIR)$(ENVFILE)' ] || [ -e '$(DESTDIR)$(PREFIX)/sbin/bridgemibd' ] || install -D -m 644 packaging/bridgemibd.env '$(DESTDIR)$(ENVFILE)'
 	install -D -m 755 bin/bridgemibd '$(DESTDIR)$(PREFIX)/sbin/bridgemibd'
 	install -D -m 644 -t '$(DESTDIR)$(PREFIX)/share/man/man8' $(GENERATED)/man/*
 	for file in $(DATA_FILES); do install -D -m 644 $${file%:*} '$(DESTDIR)$(PREFIX)'/$${file#*:}; done
-	[ -e '$(DESTDIR)$(ENVFILE)' ] || install -D -m 644 packaging/bridgemibd.env '$(DESTDIR)$(ENVFILE)'
 
 # The environment file and the store stay.
 uninstall:
@@ -55,4 +60,7 @@ test-packages: package
 	packaging/test/inspect '$(DIST)'
 
 test-systemd:
-	packaging/test/boot
+	packaging/test/boot first-boot second-boot
+
+test-network:
+	packaging/test/boot network-setup networkd ifupdown2

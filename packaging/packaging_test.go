@@ -93,8 +93,10 @@ func TestInstallAndUninstall(t *testing.T) {
 	help := run(t, prefix+"/sbin/bridgemibd", "--help")
 	for file, want := range map[string]string{
 		"lib/systemd/system/bridgemibd.service":           "=-/opt/switch/etc/default/bridgemibd\nExecStart=/opt/switch/sbin/bridgemibd run",
-		"etc/default/bridgemibd":                          `BRIDGEMIBD_OPTIONS=""`,
+		"etc/default/bridgemibd":                          `BRIDGEMIBD_OPTIONS="--profile switch"`,
 		"share/man/man8/bridgemibd.8":                     "/var/lib/bridgemibd/settings.json",
+		"share/man/man8/bridgemibd-show-port.8":           "--json",
+		"share/bridgemibd/snmp-exporter-modules.yml":      "modules:\n  bridgemibd:\n",
 		"share/man/man8/bridgemibd-run.8":                 "--port-numbering",
 		"share/bash-completion/completions/bridgemibd":    "__start_bridgemibd",
 		"share/zsh/site-functions/_bridgemibd":            "#compdef bridgemibd",
@@ -132,4 +134,12 @@ func TestEveryLinkedModuleHasALicence(t *testing.T) {
 			t.Errorf("the licences lack %q", want)
 		}
 	}
+}
+
+func TestAlertRules(t *testing.T) {
+	dependOn(t, "prometheus-alerts.yml", "testdata")
+	lines := strings.Split(run(t, "scripts/debian13-program", "promtool"), "\n")
+	promtool := lines[len(lines)-1]
+	run(t, promtool, "check", "rules", "packaging/prometheus-alerts.yml")
+	run(t, promtool, "test", "rules", "packaging/testdata/alerts.yml")
 }

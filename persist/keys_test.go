@@ -72,3 +72,10 @@ func TestKeysThatDifferOnlyInSpellingAreRepeats(t *testing.T) {
 		}
 	}
 }
+
+func TestFormatThreeLoadsWhole(t *testing.T) {
+	text := readText(t, "../testdata/store/format-3.json")
+	if got := encode(t, mustDecode(t, text)); got != text {
+		t.Errorf("it is saved again as:\n%s", got)
+	}
+}

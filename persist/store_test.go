@@ -128,3 +128,12 @@ func TestALinkedStoreIsWrittenThrough(t *testing.T) {
 	check(t, err)
 	wantFile(t, volume, encode(t, mustDecode(t, formatOne(t))))
 }
+
+func TestAHugeFileIsRefusedUnread(t *testing.T) {
+	dir := t.TempDir()
+	check(t, os.WriteFile(Path(dir), nil, 0o600))
+	check(t, os.Truncate(Path(dir), 214e6))
+	if _, err := Read(dir); err == nil || !strings.Contains(err.Error(), "has 214 MB, and a store can have at most 32") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -23,6 +23,8 @@ func (m *Mirror) overhear(p *poller, now time.Time) (sure bool) {
 			if p.bpdus, err = bpdu.Listen(); err != nil {
 				p.deaf = true
 				m.config.Logger.Debug("cannot overhear BPDUs; polling each spanning tree", "error", err)
+			} else {
+				m.config.Logger.Debug("overhearing BPDUs; a spanning tree that hears nothing new is not polled")
 			}
 		}
 		return false

@@ -15,7 +15,7 @@ import (
 func TestDebtsOutlastMishapsInOrder(t *testing.T) {
 	var log strings.Builder
 	config := Config{Logger: slog.New(slog.NewTextHandler(&log, nil))}
-	w := newWatcher(config, newLedger(config.Logger), identity{"renamed", 1}, kernelState{})
+	w := newWatcher(config, newLedger(config.Logger), &instanceFinder{}, identity{"renamed", 1}, kernelState{})
 	for _, words := range [][3]string{
 		{"setportp2p br0 swp1", "auto", "no"}, {"setportp2p br0 gone", "auto", "no"}, {"settxholdcount br0", "2", "3"}, {"setmaxage br0", "20", "18"},
 	} {

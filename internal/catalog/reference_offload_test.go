@@ -14,6 +14,9 @@ var offloadNotes = []struct{ names, note string }{
 	{`dot1qStaticMulticast.*|dot1qForward(All|Unregistered)(Static|Forbidden)Ports|dot1[dq]G.rpStatus|dot1dTrafficClassesEnabled`, "refused on the whole bridge"},
 	{`dot1[dq]Port(G.rpStatus|Garp.*Time|Restricted.*|DefaultUserPriority|NumTrafficClasses)|dot1dRegenUserPriority|dot1dTrafficClass`, "refused"},
 	{`dot1vProtocolPort.*|rbridgeBasePortTrunkPort`, "refused"},
+	{`ifAdminStatus`, "acts"},
+	{`ifAlias|sys.*`, "same"},
+	{`if(HC)?(In|Out).*`, "as the driver tells the kernel"},
 	{`dot1dTpAgingTime`, "acts, unless the chip refuses silently"},
 	{`dot1dStp(Priority|Bridge.*|Port(Priority|Enable|PathCost.*|ProtocolMigration|Admin.*)|Version|TxHoldCount)`, "acts"},
 	{`dot1qVlan(Static(EgressPorts|UntaggedPorts|RowStatus)|ForbiddenEgressPorts)|dot1qPvid|dot1qPortAcceptableFrameTypes|rbridgeBasePortDisableLearning`, "acts"},
@@ -41,7 +44,7 @@ func onOffloadedPorts(object *mib.Object) string {
 }
 
 func TestEachWritableObjectSaysWhatItDoesOnAChip(t *testing.T) {
-	for _, object := range catalog.NewTree(catalog.Options{}).Objects() {
+	for _, object := range catalog.Everything().Objects() {
 		if onOffloadedPorts(object) == "" {
 			t.Errorf("add %s to offloadNotes", object.Name)
 		}

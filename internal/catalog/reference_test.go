@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"bridgemibd/internal/catalog"
+	"bridgemibd/internal/catalog/hostmib"
 	"bridgemibd/mib"
 )
 
@@ -26,7 +27,7 @@ Every object that bridgemibd declares. The source says where a value comes from:
 |---|---|
 | kernel | the Linux bridge, through netlink |
 | store | what SNMP has set, or else the default |
-| agent | counted or timed by bridgemibd since it started |
+| agent | counted or timed by bridgemibd; it outlives a restart of the agent, but not a reboot |
 | fixed | the same for every Linux bridge |
 | mstpd, engine | the [spanning-tree daemon](spanning-tree.md), or a [TRILL engine](trill.md) |
 
@@ -36,6 +37,8 @@ optional one is absent.
 
 The column "offloaded" says how an object behaves on the ports of a [switch chip](hardware.md). A SET that "acts" does so on the
 frames that the chip forwards. One that is "refused" can still restore the default. "Same" means as on any other port.
+
+SNMPv2-MIB, IF-MIB and IEEE8023-LAG-MIB belong to the [switch profile](profiles.md#interfaces), which says in which contexts each object is.
 `
 
 func access(object *mib.Object) string {
@@ -53,14 +56,14 @@ func access(object *mib.Object) string {
 func reference() string {
 	var page strings.Builder
 	page.WriteString(referenceIntroduction)
-	objects := catalog.NewTree(catalog.Options{}).Objects()
-	for _, module := range catalog.Modules(catalog.Options{}) {
-		fmt.Fprintf(&page, "\n## %s\n\n| object | OID below mib-2 | source | access | offloaded | notes |\n|---|---|---|---|---|---|\n", module.Name)
+	objects := catalog.Everything().Objects()
+	for _, module := range append(catalog.Modules(catalog.Options{}), hostmib.AllModules(nil)...) {
+		fmt.Fprintf(&page, "\n## %s\n\n| object | OID, below mib-2 if it is there | source | access | offloaded | notes |\n|---|---|---|---|---|---|\n", module.Name)
 		for _, object := range objects {
 			if object.Module == module.Name {
 				note := strings.NewReplacer("<", "&lt;", "|", `\|`).Replace(object.Note)
 				fmt.Fprintf(&page, "| %s | %v | %s | %s | %s | %s |\n",
-					object.Name, object.OID[6:], cmp.Or(object.Source, "kernel"), access(object), onOffloadedPorts(object), note)
+					object.Name, strings.TrimPrefix(object.OID.String(), "1.3.6.1.2.1."), cmp.Or(object.Source, "kernel"), access(object), onOffloadedPorts(object), note)
 			}
 		}
 	}

@@ -25,6 +25,8 @@ func TestTheDefaultBridge(t *testing.T) {
 	for name, history := range map[string][]moment{
 		"VLAN-aware first":          {at("vmbr0", lan, trunk, docker)},
 		"then most physical ports":  {at("lan", wan, docker, lan)},
+		"never an empty one first":  {at("a-wan", containers, wan)},
+		"nor for having been first": {at("br-1f", containers), at("a-wan", containers, wan)},
 		"then name":                 {at("br0", docker, made("br0", 9, false, 0))},
 		"waits for a bridge":        {at(""), at("docker0", docker)},
 		"containers never displace": {at("docker0", docker), at("docker0", docker, containers), at("docker0", docker)},

@@ -32,7 +32,8 @@ type driftWatch struct {
 	// The rest but looks belongs to run.
 	bridges                 map[string]*bridgeDrift
 	watchesRules, watchesTC bool
-	status                  string
+	// told is the count that systemd has.
+	told int
 
 	mu    sync.Mutex // guards looks
 	looks map[string]look
@@ -285,12 +286,8 @@ func (w *driftWatch) tellSystemd() {
 	for _, state := range w.bridges {
 		count += len(state.drifts)
 	}
-	status := fmt.Sprintf(`Drifted settings: %d (see "bridgemibd state diff")`, count)
-	if count == 0 {
-		status = "Drifted settings: 0"
-	}
-	if status != w.status {
-		w.status = status
-		systemd.Status(w.log, status)
+	if count != w.told {
+		w.told = count
+		systemd.Status(w.log, fmt.Sprintf(`Drifted settings: %d (see "bridgemibd state diff")`, count))
 	}
 }

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -8,31 +9,38 @@ import (
 	"bridgemibd/bridge"
 )
 
-func TestANewPortWaitsForTheNetworkManager(t *testing.T) {
-	for changes, want := range map[int]time.Duration{0: 2 * time.Second, 3: 5 * time.Second, 60: 10 * time.Second} {
-		synctest.Test(t, func(t *testing.T) {
-			r := newRestorer(nil)
-			r.watching = true
-			current := &bridge.Bridge{Name: "br0", Settings: &bridge.Settings{}}
-			publish := func(port bridge.Port) {
-				next := *current
-				next.SetPorts([]*bridge.Port{&port})
-				r.observe(current, &next)
-				current = &next
+// overwrites lets a port join, changes it at some times after that, and tells which of the changes were restored over.
+func overwrites(t *testing.T, booting bool, seconds ...float64) (restored []float64) {
+	synctest.Test(t, func(t *testing.T) {
+		r, joined := newRestorer(nil), time.Now()
+		if r.watching = true; booting {
+			r.bootEnds = joined.Add(time.Minute)
+		}
+		current := &bridge.Bridge{Name: "br0", Settings: &bridge.Settings{}}
+		for i, second := range seconds {
+			time.Sleep(time.Until(joined.Add(time.Duration(second * float64(time.Second)))))
+			next := *current
+			next.SetPorts([]*bridge.Port{{Name: "p1", IfIndex: 2, Joined: joined, STP: bridge.PortSTP{PathCost: uint32(i)}}})
+			r.observe(current, &next)
+			if current = &next; r.takeDue()[restoreTarget{bridge: "br0"}].Ports["p1"] {
+				restored = append(restored, second)
 			}
-			joined := time.Now()
-			for second := range 61 {
-				if second <= changes {
-					publish(bridge.Port{Name: "p1", IfIndex: 2, Joined: joined, STP: bridge.PortSTP{PathCost: uint32(second)}})
-				}
-				if due, _ := r.takeDue(); due[restoreTarget{bridge: "br0"}].Ports["p1"] {
-					break
-				}
-				time.Sleep(time.Second)
-			}
-			if got := time.Since(joined); got != want {
-				t.Errorf("with %d changes, a second apart, the port is restored after %v, want %v", changes, got, want)
-			}
-		})
+		}
+	})
+	return restored
+}
+
+func TestANewPortIsRestoredAtOnceAndWhileItIsBeingConfigured(t *testing.T) {
+	for name, c := range map[string]struct {
+		booting       bool
+		changes, want []float64
+	}{
+		"until it is left alone":   {false, []float64{0, 1, 2.5, 5, 6}, []float64{0, 1, 2.5}},
+		"for ten seconds at most":  {false, []float64{0, 1.9, 3.8, 5.7, 7.6, 9.5, 10.1}, []float64{0, 1.9, 3.8, 5.7, 7.6, 9.5}},
+		"for longer during a boot": {true, []float64{0, 14, 28, 44}, []float64{0, 14, 28}},
+	} {
+		if got := overwrites(t, c.booting, c.changes...); !slices.Equal(got, c.want) {
+			t.Errorf("%s: restored at %v, want %v", name, got, c.want)
+		}
 	}
 }

@@ -16,7 +16,7 @@ func BenchmarkContainers(b *testing.B) {
 		b.Run(fmt.Sprintf("%d/stp_state %d", bridges, size.stpState), func(b *testing.B) {
 			l := lab.New(b)
 			for i := range bridges {
-				lines := []string{fmt.Sprintf("ip link add br%d up type bridge stp_state %d", i, size.stpState)}
+				lines := []string{fmt.Sprintf("ip link add br%d up type bridge stp_state %d forward_delay 400 max_age 600", i, size.stpState)}
 				var ports []string
 				for p := range 4 {
 					ports = append(ports, fmt.Sprintf("v%d-%d", i, p))
@@ -30,6 +30,11 @@ func BenchmarkContainers(b *testing.B) {
 			figures := samples{"fdb-show-ms": {timeFDBShow(l).Seconds() * 1000}, "start-ms": {startAgent(b, l, snmp).Seconds() * 1000}}
 			last := l.Client(lab.V3, fmt.Sprint("br", bridges-1))
 			last.AwaitServed()
+			if size.stpState == 1 { // a tree that is still settling is not at rest
+				l.AwaitSysfs(fmt.Sprintf("v%d-3/brport/state", bridges-1), "3")
+				l.AwaitSysfs(fmt.Sprintf("br%d/bridge/topology_change", bridges-1), "0")
+				time.Sleep(2 * time.Second)
+			}
 			figures.add("idle-cpu-%", idlePercent(b, l.Agent.Process))
 
 			before := cpuTime(b, l.Agent.Process)

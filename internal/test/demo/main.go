@@ -1,24 +1,34 @@
-// Command demo builds a small VLAN switch in the lab, and shows what snmpwalk reads from it.
+// Command demo builds a small VLAN switch in the lab, and uses it as a manager and an operator would.
 package main
 
 import (
+	"flag"
 	"fmt"
 	"os"
+	"strings"
 
 	"bridgemibd/internal/test/lab"
 )
 
-const drawing = `A VLAN-aware Linux bridge, in a network namespace of its own:
+const drawing = `
+A VLAN-aware Linux bridge, in a network namespace of its own:
 
-    desk1 (port 1, VLAN 10) ─┐       ┌─ camera (port 3, VLAN 20)
-                             ├─ br0 ─┤
-    desk2 (port 2, VLAN 10) ─┘       └─ uplink (port 4, 10 and 20 tagged)
+    swp1 (a desk, VLAN 10) ─┐       ┌─ swp3 (a camera, VLAN 20)
+                            ├─ br0 ─┤
+    swp2 (a desk, VLAN 10) ─┘       └─ swp4 (the uplink, 10 and 20 tagged)
 `
 
 func main() {
+	prepare := flag.Bool("prepare", false, "only build the agent, and fetch and try a guest if one is needed")
+	flag.Parse()
+	if err := os.Setenv(lab.QuietVariable, "yes"); err != nil {
+		panic(err)
+	}
 	lab.Enter(lab.VLANFiltering)
 	r := &reporter{}
-	show(r)
+	if !*prepare {
+		show(r)
+	}
 	r.exit()
 }
 
@@ -26,34 +36,41 @@ func show(t lab.T) {
 	fmt.Print(drawing)
 	l := lab.New(t)
 	l.AddBridge("br0", "vlan_filtering 1 vlan_default_pvid 0")
-	hosts := l.AddHosts("br0", "desk1", "desk2", "camera", "uplink")
+	hosts := l.AddHosts("br0", "swp1", "swp2", "swp3", "swp4")
 	l.Run(`
-		bridge vlan add dev desk1 vid 10 pvid untagged
-		bridge vlan add dev desk2 vid 10 pvid untagged
-		bridge vlan add dev camera vid 20 pvid untagged
-		bridge vlan add dev uplink vid 10
-		bridge vlan add dev uplink vid 20`)
-	snmp := l.Start("--hide-own-addresses")
-	fmt.Println("\nsnmpd and `bridgemibd run --hide-own-addresses` are running. Each host sends a broadcast:")
-	for _, host := range hosts {
-		frame := lab.Frame{}
-		if host.Name == "uplink" {
-			frame.VID = 20
-		}
-		fmt.Printf("    %-6s (%s) reaches %s\n", host.Name, host.MAC, host.Reach(frame))
+		bridge vlan add dev swp1 vid 10 pvid untagged
+		bridge vlan add dev swp2 vid 10 pvid untagged
+		bridge vlan add dev swp3 vid 20 pvid untagged
+		bridge vlan add dev swp4 vid 10
+		bridge vlan add dev swp4 vid 20`)
+	snmp := l.Start("--profile", "switch", "--protect", "swp4")
+	of := func(object, port string) string { return fmt.Sprint(object, ".", l.IfIndex(port)) }
+	snmp.MustSet("dot1qVlanStaticName.10=office", "dot1qVlanStaticName.20=video",
+		of("ifAlias", "swp1")+"=desk 1", of("ifAlias", "swp2")+"=desk 2", of("ifAlias", "swp3")+"=camera", of("ifAlias", "swp4")+"=uplink")
+	for _, host := range hosts[:3] {
+		host.Send(lab.Frame{})
 	}
+	hosts[3].Send(lab.Frame{VID: 20})
 	snmp.Await("dot1qFdbDynamicCount.10=2", "dot1qFdbDynamicCount.20=2")
+	fmt.Println("\nsnmpd and `bridgemibd run --profile switch --protect swp4` are running, and each host has spoken.")
 
-	walk(snmp, "The bridge and its ports", "dot1dBaseBridgeAddress", "dot1dBaseNumPorts", "dot1dBasePortIfIndex", "ifName")
-	walk(snmp, "VLANs", "dot1qVlanStaticName", "dot1qVlanStaticEgressPorts", "dot1qVlanStaticUntaggedPorts", "dot1qPvid")
-	walk(snmp, "Which port each MAC address is on, by VLAN", "dot1qTpFdbPort")
-	walk(snmp, "Spanning tree", "dot1dStpDesignatedRoot", "dot1dStpPortState")
+	walk(snmp, "A manager reads the ports, the VLANs, and where each host is",
+		"ifName", "dot1qVlanStaticName", "dot1qVlanStaticEgressPorts", "dot1qPvid", "dot1qTpFdbPort")
+	command := func(args ...string) {
+		fmt.Println("$ bridgemibd", strings.Join(args, " "))
+		fmt.Print(l.Output(lab.Binary(), append(args, "--state-dir", l.Agent.StateDir)...))
+	}
+	fmt.Println("\n# The operator's view")
+	command("show")
+	fmt.Println("\n# Where is this host?")
+	command("find", hosts[2].MAC)
 
-	desk1 := l.Host("desk1").MAC
-	l.Host("desk2").Send(lab.Frame{Src: desk1})
-	snmp.Await("dot1qTpFdbPort.10." + desk1 + "=2")
-	walk(snmp, "desk1's address speaks on port 2, and the table follows", "dot1qTpFdbPort.10")
-	fmt.Printf("\nA whole walk of dot1dBridge (1.3.6.1.2.1.17) has %d values.\n", len(snmp.ToolVarbinds("snmpwalk", "dot1dBridge")))
+	fmt.Printf("\n# A manager moves swp2 to VLAN 20. Until now, its broadcasts have reached %s\n", hosts[1].Reach(lab.Frame{}))
+	fmt.Println("$ snmpset -v2c -c", lab.Community, lab.Address, of("dot1qPvid", "swp2"), "u 20")
+	snmp.ToolVarbinds("snmpset", of("dot1qPvid", "swp2"), "u", "20")
+	fmt.Printf("# Now they reach %s\n", hosts[1].Reach(lab.Frame{}))
+	snmp.Await("dot1qFdbDynamicCount.20=3")
+	command("find", hosts[1].MAC)
 }
 
 // walk prints the real snmpwalk's answers. The names come from objects.tsv, since Debian ships no MIB files.

@@ -27,6 +27,9 @@ const (
 	scratchDir = "/run/lab"
 )
 
+// QuietVariable, if it is set, keeps the lab from saying why it boots a guest.
+const QuietVariable = "LAB_QUIET"
+
 // Need is what a package's tests ask of the kernel.
 type Need int
 
@@ -144,7 +147,9 @@ func secondRun(root string, need Need) (*exec.Cmd, error) {
 		if kernel == "host" {
 			return nil, fmt.Errorf("%s=host, but %w", kernelVariable, err)
 		}
-		fmt.Fprintf(os.Stderr, "lab: booting a guest, because %v\n", err)
+		if os.Getenv(QuietVariable) == "" {
+			fmt.Fprintf(os.Stderr, "lab: booting a guest, because %v\n", err)
+		}
 		kernel = "auto"
 	}
 	if kernel == "auto" && os.Getenv(raceVariable) != "" {

@@ -38,3 +38,4 @@ kernel_pvid() { bridge vlan show dev "$1" | grep -oE '[0-9]+ PVID' | cut -d ' ' 
 snmp() { "$1" -Oqv -t 20 $(cat /home/newcomer/v3) "${@:2}"; }
 
 pvid=1.3.6.1.2.1.17.7.1.4.5.1.1
+if_type=1.3.6.1.2.1.2.2.1.3

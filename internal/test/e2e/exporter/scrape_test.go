@@ -3,11 +3,13 @@ package exporter
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -18,9 +20,31 @@ import (
 	"bridgemibd/internal/test/standard"
 )
 
-const exporterAddress = "127.0.0.1:9116"
+// exporters go with the examples of the page, in their order.
+var exporters = []exporter{
+	{os.Getenv(presentVariable), "127.0.0.1:9116", "&auth=bridgemibd", []string{"snmp-bridgemibd.yml", "snmp-bridgemibd-auth.yml"}},
+	{"prometheus-snmp-exporter", "127.0.0.1:9117", "", []string{"snmp.yml"}},
+}
 
-func TestMain(m *testing.M) { lab.Main(m) }
+type exporter struct {
+	program, address, query string
+	files                   []string
+}
+
+const presentVariable = "EXPORTER_PRESENT" // the path of an exporter that reads the present format
+
+func TestMain(m *testing.M) {
+	if !lab.Inside() {
+		unpack := exec.Command("../../../../scripts/debian13-program", "prometheus-snmp-exporter")
+		unpack.Stderr = os.Stderr
+		program, err := unpack.Output()
+		if err = errors.Join(err, os.Setenv(presentVariable, strings.TrimSpace(string(program)))); err != nil {
+			fmt.Fprintln(os.Stderr, "unpacking the exporter:", err)
+			os.Exit(1)
+		}
+	}
+	lab.Main(m)
+}
 
 // p1 (VLAN 10) ─┐
 // p2 (VLAN 20) ─┼─ br0 ═══ root, over up1 and up2
@@ -34,7 +58,7 @@ func TestScrape(t *testing.T) {
 	l.Host("p3").Send(make([]lab.Frame, 50)...)
 	l.Run("bridge vlan add dev p1 vid 10 pvid untagged", "bridge vlan add dev p2 vid 20 pvid untagged", "ip link set p3 down")
 	snmp := l.Start()
-	startExporter(t, l)
+	startExporters(t, l)
 	for _, n := range []string{"1", "2"} {
 		lab.Cable(lab.End{Lab: l, Bridge: "br0", Port: "up" + n}, lab.End{Lab: root, Bridge: "root", Port: "down" + n})
 	}
@@ -42,11 +66,11 @@ func TestScrape(t *testing.T) {
 		l.AwaitSysfs(port+"/brport/state", kernelState)
 	}
 
-	lab.Eventually(t, func() error {
+	check := func(e exporter) error {
 		// Addresses age within seconds during a topology change.
 		l.Host("p1").Send(lab.Frame{Src: "02:aa:00:00:00:01"}, lab.Frame{Src: "02:aa:00:00:00:02"}, lab.Frame{Src: "02:aa:00:00:00:03"})
 		l.Host("p2").Send(lab.Frame{})
-		metrics, err := scrape(l)
+		metrics, err := e.scrape(l)
 		if err != nil {
 			return err
 		}
@@ -80,13 +104,16 @@ func TestScrape(t *testing.T) {
 			return fmt.Errorf("no topology change in:\n%s", metrics)
 		}
 		return nil
-	})
+	}
+	for _, e := range exporters {
+		lab.Eventually(t, func() error { return check(e) })
+	}
 }
 
 // snmpLine is a scalar as another manager reads it, in Prometheus's format.
 func snmpLine(snmp *lab.Client, name string) string { return name + " " + snmp.Get(name+".0").Text() }
 
-func startExporter(t *testing.T, l *lab.Lab) {
+func startExporters(t *testing.T, l *lab.Lab) {
 	project, err := standard.ProjectRoot()
 	if err != nil {
 		t.Fatal(err)
@@ -95,19 +122,26 @@ func startExporter(t *testing.T, l *lab.Lab) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	example := regexp.MustCompile("(?s)```sh\n(.*?)```").FindSubmatch(page)
-	if example == nil {
-		t.Fatal("docs/prometheus.md has no example")
+	examples := regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllSubmatch(page, -1)
+	if len(examples) != len(exporters) {
+		t.Fatalf("docs/prometheus.md has %d examples", len(examples))
 	}
-	script := strings.NewReplacer("/usr/share/bridgemibd", filepath.Join(project, "packaging"), "/etc/prometheus", l.Dir).Replace(string(example[1]))
-	l.Output("env", "user="+lab.User, "digest=SHA", "password="+lab.Password, "sh", "-ec", script)
-	l.Spawn("prometheus-snmp-exporter", "--config.file", filepath.Join(l.Dir, "snmp.yml"), "--web.listen-address", exporterAddress)
+	l.Output("sh", "-ec", `cd "$1"; cp snmp-exporter.yml "$2"; ./exporter-modules >"$2/snmp-exporter-modules.yml"`, "sh", filepath.Join(project, "packaging"), l.Dir)
+	for i, e := range exporters {
+		script := strings.NewReplacer("/usr/share/bridgemibd", l.Dir, "/etc/prometheus", l.Dir).Replace(string(examples[i][1]))
+		l.Output("env", "user="+lab.User, "digest=SHA", "password="+lab.Password, "sh", "-ec", script)
+		args := []string{"--web.listen-address", e.address}
+		for _, file := range e.files {
+			args = append(args, "--config.file", filepath.Join(l.Dir, file))
+		}
+		l.Spawn(e.program, args...)
+	}
 }
 
-func scrape(l *lab.Lab) (string, error) {
+func (e exporter) scrape(l *lab.Lab) (string, error) {
 	var connection net.Conn
 	if err := l.TryDo(func() (err error) {
-		connection, err = net.Dial("tcp", exporterAddress)
+		connection, err = net.Dial("tcp", e.address)
 		return err
 	}); err != nil {
 		return "", err
@@ -116,7 +150,7 @@ func scrape(l *lab.Lab) (string, error) {
 	if err := connection.SetDeadline(time.Now().Add(lab.Patience)); err != nil {
 		return "", err
 	}
-	fmt.Fprintf(connection, "GET /snmp?module=bridgemibd&target=%s HTTP/1.0\r\n\r\n", lab.Address)
+	fmt.Fprintf(connection, "GET /snmp?module=bridgemibd&target=%s%s HTTP/1.0\r\n\r\n", lab.Address, e.query)
 	response, err := http.ReadResponse(bufio.NewReader(connection), nil)
 	if err != nil {
 		return "", err

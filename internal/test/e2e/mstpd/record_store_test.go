@@ -3,6 +3,7 @@
 package mstpd_test
 
 import (
+	"fmt"
 	"os"
 	"reflect"
 	"slices"
@@ -70,6 +71,13 @@ func TestRecordAStoreWithEveryKey(t *testing.T) {
 	}
 	br0.MustSet(underMstpd...)
 
+	// A release from before the switch profile has no description to record.
+	if strings.Contains(n.Agent.Exec("run", "--help").Stdout, "--profile") {
+		n.Agent.Stop()
+		n.Agent.Start("--profile", "switch", "--port-numbering", "kernel", "--bridge", "br0")
+		br2.AwaitServed()
+		br2.MustSet(fmt.Sprintf("ifAlias.%d=uplink", n.IfIndex("vlan1")))
+	}
 	n.Agent.Restart()
 	br2.AwaitServed()
 	br0.Await(underMstpd...)

@@ -48,7 +48,8 @@ func TestDoctorMendsSnmpdsConfiguration(t *testing.T) {
 			if result := h.Exec("snmpget", append(v2c(c.community), "-Oqv", lab.Address, c.oid)...); strings.TrimSpace(result.Stdout) == c.value {
 				t.Fatal("nothing is broken")
 			}
-			h.Mend(plain, c.complaint)
+			// Such narrow views lack much else that managers read.
+			h.Mend(append(plain, "read-view"), c.complaint)
 			awaitValue(t, h, v2c(c.community), c.oid, c.value)
 		})
 	}

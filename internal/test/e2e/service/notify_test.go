@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"syscall"
 	"testing"
 	"time"
 
@@ -132,4 +133,16 @@ func TestWatchdogStarvesWhileARequestIsStuck(t *testing.T) {
 	must(t, errors.Join(os.Remove(store), disk.Close()))
 	systemd.wantNext("WATCHDOG=1")
 	<-answered
+}
+
+func TestTheStatusCountsDrift(t *testing.T) {
+	l, systemd := newSwitch(t)
+	l.Start().MustSet("dot1dTpAgingTime.0=77", "dot1dStpPriority.0=4096")
+	systemd.wantNext("READY=1")
+	l.Agent.Freeze() // so that both changes are seen together
+	l.Run("ip link set br0 type bridge ageing_time 30000 priority 1")
+	l.Agent.Thaw()
+	systemd.wantNext(`STATUS=Drifted settings: 2 (see "bridgemibd state diff")`)
+	l.Agent.Signal(syscall.SIGHUP)
+	systemd.wantNext(`STATUS=Drifted settings: 0 (see "bridgemibd state diff")`)
 }

@@ -38,9 +38,13 @@ func (h host) wantWhole() {
 	h.Client(lab.V2c, "").MustSet("dot1dTpAgingTime.0=88")
 }
 
+// In the switch profile, snmpd also splits and joins its own ifTable each time.
 func TestAgentLeavesAndReturnsUnderLoad(t *testing.T) {
 	h := newHost(t)
 	snmp := h.startUnderLoad()
+	for _, table := range []string{"1.3.6.1.2.1.2.2", "1.3.6.1.2.1.31"} {
+		h.keepRunning("snmpbulkwalk", toolArgs("", table)...)
+	}
 	frozenAndKilled := func(h host) {
 		h.Agent.Freeze()
 		h.awaitUnread(h.Agent.Process)
@@ -49,7 +53,7 @@ func TestAgentLeavesAndReturnsUnderLoad(t *testing.T) {
 	for range *rounds {
 		for _, leave := range []func(host){stop, kill, frozenAndKilled} {
 			leave(h)
-			h.Agent.Start()
+			h.Agent.Start("--profile", "switch")
 			h.awaitBridge(snmp, true)
 		}
 	}

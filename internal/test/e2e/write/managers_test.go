@@ -14,17 +14,29 @@ func flipped(snmp *lab.Client, source, target string, port int, member bool) str
 	return fmt.Sprintf("%s=0x%x", target, lab.WithPort(snmp.Get(source).Octets, port, member))
 }
 
-func TestManagersMoveAnAccessPort(t *testing.T) {
-	l := office(t)
-	snmp := l.Start()
+// underBothProfiles keeps the kernel's port numbers, in which the tests are written.
+func underBothProfiles(t *testing.T, test func(t *testing.T, l *lab.Lab, snmp *lab.Client, isSwitch bool)) {
+	t.Parallel()
+	for _, profile := range []string{"classic", "switch"} {
+		t.Run(profile, func(t *testing.T) {
+			l := office(t)
+			test(t, l, l.Start("--profile", profile, "--port-numbering", "kernel"), profile == "switch")
+		})
+	}
+}
+
+func TestManagersMoveAnAccessPort(t *testing.T) { underBothProfiles(t, managersMoveAnAccessPort) }
+
+func managersMoveAnAccessPort(t *testing.T, l *lab.Lab, snmp *lab.Client, isSwitch bool) {
 	flip := func(column string, vid int, member bool) string {
 		name := fmt.Sprint(column, ".", vid)
 		return flipped(snmp, name, name, 1, member)
 	}
-	sequences := []struct {
+	type sequence struct {
 		manager string
 		move    func(from, to int)
-	}{
+	}
+	sequences := []sequence{
 		{"NAV and OpenL2M", func(from, to int) {
 			snmp.MustSet(fmt.Sprint("dot1qPvid.1=", to))
 			snmp.MustSet(flip(egressColumn, from, false))
@@ -44,6 +56,9 @@ func TestManagersMoveAnAccessPort(t *testing.T) {
 			snmp.MustSet(fmt.Sprint("dot1qPvid.1=", to))
 			snmp.MustSet(fromEarlierRead)
 		}},
+	}
+	if isSwitch {
+		sequences = append(sequences, sequence{"a script", func(_, to int) { snmp.MustSet(fmt.Sprint("dot1qPvid.1=", to)) }})
 	}
 	for _, s := range sequences {
 		t.Log(s.manager)
@@ -76,9 +91,9 @@ func TestManagerThatTakesIfIndexForPortNumber(t *testing.T) {
 	l.Host("p1").WantReach(lab.Frame{}, "p3 p4:20")
 }
 
-func TestManagerMakesATrunk(t *testing.T) {
-	l := office(t)
-	snmp := l.Start()
+func TestManagerMakesATrunk(t *testing.T) { underBothProfiles(t, managerMakesATrunk) }
+
+func managerMakesATrunk(t *testing.T, l *lab.Lab, snmp *lab.Client, _ bool) {
 	snmp.MustSet("dot1qPvid.1=1")
 	snmp.MustSet(flipped(snmp, egressColumn+".10", egressColumn+".10", 1, false))
 	snmp.MustSet(flipped(snmp, "dot1qVlanCurrentEgressPorts.0.10", egressColumn+".10", 1, true))
@@ -91,8 +106,10 @@ func TestManagerMakesATrunk(t *testing.T) {
 }
 
 func TestManagerCreatesRenamesAndDeletesAVLAN(t *testing.T) {
-	l := office(t)
-	snmp := l.Start()
+	underBothProfiles(t, managerCreatesRenamesAndDeletesAVLAN)
+}
+
+func managerCreatesRenamesAndDeletesAVLAN(t *testing.T, l *lab.Lab, snmp *lab.Client, _ bool) {
 	snmp.MustSet(pdu("Row.30=createAndGo Name.30=guests")...)
 	snmp.Want(pdu("Row.30=active Name.30=guests Egress.30={} dot1qNumVlans.0=4 dot1qVlanCurrentEgressPorts.0.30={}")...)
 	snmp.MustSet(pdu("Name.30=visitors")...)

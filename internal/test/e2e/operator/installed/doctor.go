@@ -18,8 +18,8 @@ type Finding struct {
 	Remedy                []string
 }
 
-// Complaints runs the doctor, and returns its warnings and problems other than those of the ignored checks.
-func (h *Host) Complaints(ignored ...string) (complaints []Finding) {
+// Findings runs the doctor.
+func (h *Host) Findings() []Finding {
 	h.t.Helper()
 	result := h.Agent.Exec("doctor", "--json")
 	var findings []Finding
@@ -32,7 +32,15 @@ func (h *Host) Complaints(ignored ...string) (complaints []Finding) {
 	if hasProblem := slices.ContainsFunc(findings, func(f Finding) bool { return f.Level == "problem" }); hasProblem != (result.Code == 1) {
 		h.t.Errorf("the exit status does not go with the findings: %+v", result)
 	}
-	return slices.DeleteFunc(findings, func(f Finding) bool { return f.Level == "ok" || slices.Contains(ignored, f.Check) })
+	return findings
+}
+
+// Complaints returns the doctor's warnings and problems other than those of the ignored checks.
+func (h *Host) Complaints(ignored ...string) []Finding {
+	h.t.Helper()
+	return slices.DeleteFunc(h.Findings(), func(f Finding) bool {
+		return f.Level == "ok" || slices.Contains(ignored, f.Check) || slices.Contains(h.Accepted, f.Check)
+	})
 }
 
 // Await waits until the doctor's complaints, each written "LEVEL CHECK", are exactly these.

@@ -41,14 +41,17 @@ const Secret = "s3cret"
 // Host has an /etc/snmp, an /etc/default and a /var of its own.
 type Host struct {
 	*lab.Lab
-	t     *testing.T
-	units map[string]*lab.Process
+	// Accepted are the checks whose complaints every such host earns, and that tests ignore: at first,
+	// that its /var is in memory and that it has chosen no profile.
+	Accepted []string
+	t        *testing.T
+	units    map[string]*lab.Process
 }
 
 // New returns a host with this snmpd.conf, on which nothing runs.
 func New(t *testing.T, snmpdConf string) *Host {
 	t.Helper()
-	h := &Host{Lab: lab.New(t), t: t, units: map[string]*lab.Process{}}
+	h := &Host{Lab: lab.New(t), Accepted: []string{"state-dir", "profile"}, t: t, units: map[string]*lab.Process{}}
 	h.Do(func() (err error) {
 		for _, dir := range []string{"/etc/snmp", "/etc/default", "/var"} {
 			err = errors.Join(err, unix.Mount("tmpfs", dir, "tmpfs", 0, "mode=755"))
@@ -93,7 +96,7 @@ func (h *Host) Restart(names ...string) {
 			h.units[name] = h.Spawn("env", "-u", "SNMPCONFPATH", "-u", "SNMP_PERSISTENT_DIR", "-u", "HOME", "snmpd", "-f", "-Lo", "-I", "-smux,mteTrigger,mteTriggerConf")
 			h.units[name].AwaitLog("NET-SNMP version")
 		case "bridgemibd":
-			h.units[name] = h.Spawn("sh", "-c", ". "+Environment+"; exec setpriv --bounding-set -all,+net_admin,+net_raw "+lab.Binary()+" run $BRIDGEMIBD_OPTIONS")
+			h.units[name] = h.Spawn("setpriv", "--bounding-set", "-all,+net_admin,+net_raw", lab.Binary(), "run", "--environment-file", Environment)
 			h.units[name].AwaitLog("snmpd")
 		default:
 			h.t.Fatalf("there is no service %q", name)

@@ -6,6 +6,7 @@ package snmpinfo_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"testing"
 
@@ -27,6 +28,11 @@ type report struct {
 //
 // p2 access 20 ─┘
 func TestSNMPInfoReportsPortsMACsAndVLANs(t *testing.T) {
+	t.Run("classic", func(t *testing.T) { readWithSNMPInfo(t, (*lab.Lab).PortNumber, "--hide-own-addresses") })
+	t.Run("switch", func(t *testing.T) { readWithSNMPInfo(t, (*lab.Lab).IfIndex, "--profile", "switch") })
+}
+
+func readWithSNMPInfo(t *testing.T, numberOf func(*lab.Lab, string) int, flags ...string) {
 	mibs := os.Getenv("NETDISCO_MIBS")
 	if mibs == "" {
 		t.Fatal("set NETDISCO_MIBS to a copy of netdisco-mibs")
@@ -44,7 +50,8 @@ func TestSNMPInfoReportsPortsMACsAndVLANs(t *testing.T) {
 	hosts[0].Send(lab.Frame{})
 	hosts[1].Send(lab.Frame{})
 	hosts[2].Send(lab.Frame{VID: 10}, lab.Frame{VID: 20})
-	l.Start("--hide-own-addresses")
+	l.Start(flags...)
+	number := func(port string) string { return fmt.Sprint(numberOf(l, port)) }
 
 	var got report
 	output := l.Output("perl", "testdata/report.pl", lab.Address, lab.Community, mibs)
@@ -55,7 +62,7 @@ func TestSNMPInfoReportsPortsMACsAndVLANs(t *testing.T) {
 	want := report{
 		Class:   "SNMP::Info::Layer2", // chosen by the layer-2 bit in sysServices
 		Address: l.Sysfs("br0/address"),
-		Ports:   map[string]string{"1": "p1", "2": "p2", "3": "p3"},
+		Ports:   map[string]string{number("p1"): "p1", number("p2"): "p2", number("p3"): "p3"},
 		MACs: map[string]string{
 			"10 " + hosts[0].MAC: "p1", "20 " + hosts[1].MAC: "p2", "10 " + hosts[2].MAC: "p3", "20 " + hosts[2].MAC: "p3",
 		},

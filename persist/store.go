@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -39,12 +40,15 @@ func Read(dir string) (Bridges, error) {
 
 // readFile returns nil, as opposed to empty contents, if there is no file.
 func readFile(dir string) ([]byte, error) {
-	if info, err := os.Stat(Path(dir)); err == nil && !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s is not a plain file; move it away", Path(dir))
-	} else if err == nil && info.Size() > maxSize {
-		return nil, fmt.Errorf("%s has %d MB, and a store can have at most %d; restore it from a backup, or move it away", Path(dir), info.Size()/1e6, int(maxSize/1e6))
+	file, err := os.Open(Path(dir))
+	var contents []byte
+	if err == nil {
+		defer file.Close()
+		if info, err := file.Stat(); err == nil && info.Size() > maxSize {
+			return nil, fmt.Errorf("%s has %d MB, and a store can have at most %d; restore it from a backup, or move it away", Path(dir), info.Size()/1e6, int(maxSize/1e6))
+		}
+		contents, err = io.ReadAll(io.LimitReader(file, maxSize)) // a device has no size
 	}
-	contents, err := os.ReadFile(Path(dir))
 	if errors.Is(err, fs.ErrNotExist) {
 		// A link to a volume that is not mounted is not the same as no settings.
 		if target, err := os.Readlink(Path(dir)); err == nil {

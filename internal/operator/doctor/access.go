@@ -35,8 +35,10 @@ type access struct {
 // whyNotAsk returns why snmpd's answers would say nothing of its access control, or "".
 func (e *examination) whyNotAsk(chosen *bridge.Bridge) string {
 	switch {
-	case e.snmpd == nil || chosen == nil || slices.ContainsFunc(e.findings, func(f feature.Finding) bool { return f.Level == feature.Problem }):
+	case e.snmpd == nil || chosen == nil || slices.ContainsFunc(e.findings, isProblem):
 		return "nothing is served"
+	case e.status != nil && e.status.Bridge == "", e.status == nil && e.options.Bridge != "" && !strings.Contains(e.environment.Value, e.options.Bridge):
+		return "the running daemon may have no bridge in the default context"
 	case len(e.manager.targets) == 0:
 		return "snmpd listens on no UDP address"
 	}
@@ -148,20 +150,27 @@ func (a *access) ask(ctx context.Context, m manager, objects []agentx.OID) {
 
 func (e *examination) reportReaders(confirmed, presumed []string, obstacle string) {
 	unchecked := fmt.Sprintf("by its configuration snmpd lets %s read the bridge MIBs, but that has not been checked", strings.Join(presumed, ", "))
-	earlier := slices.IndexFunc(e.findings, func(f feature.Finding) bool { return f.Level == feature.Problem })
 	switch {
 	case confirmed != nil && presumed != nil:
 		e.report("view", feature.OK, nil, "snmpd was asked, and the bridge MIBs can be read by %s; not checked, since %v: %s",
 			strings.Join(confirmed, ", "), errCannotTry, strings.Join(presumed, ", "))
 	case confirmed != nil:
 		e.report("view", feature.OK, nil, "snmpd was asked, and the bridge MIBs can be read by %s", strings.Join(confirmed, ", "))
-	case presumed == nil:
-	case earlier >= 0:
-		e.findings[earlier].Message += " (until that is mended, access through snmpd is not checked)"
-	default:
-		e.report("unchecked", feature.Warning, nil, "%s, since %s; try it from the manager", unchecked, cmp.Or(obstacle, errCannotTry.Error()))
+	case presumed != nil:
+		e.unchecked = fmt.Sprintf("%s, since %s; try it from the manager", unchecked, cmp.Or(obstacle, errCannotTry.Error()))
 	}
 }
+
+// reportUnchecked adds no finding beside a problem that explains it.
+func (e *examination) reportUnchecked() {
+	if problem := slices.IndexFunc(e.findings, isProblem); e.unchecked != "" && problem >= 0 {
+		e.findings[problem].Message += " (until that is mended, access through snmpd is not checked)"
+	} else if e.unchecked != "" {
+		e.report("unchecked", feature.Warning, nil, "%s", e.unchecked)
+	}
+}
+
+func isProblem(f feature.Finding) bool { return f.Level == feature.Problem }
 
 // checkViews reports grants that hide our objects, and whether there was one.
 // It never proposes to show the MAC addresses to the community "public".

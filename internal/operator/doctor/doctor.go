@@ -28,8 +28,10 @@ type examination struct {
 	// status is the running daemon's, or nil.
 	status *control.Status
 	// stuck is set if the daemon listens but does not answer.
-	stuck    bool
-	findings []feature.Finding
+	stuck bool
+	// unchecked says why nobody's access could be confirmed.
+	unchecked string
+	findings  []feature.Finding
 }
 
 // Examine judges a service that has these options.
@@ -61,6 +63,7 @@ func Examine(ctx context.Context, options daemon.Options, environment service.En
 		e.report("kernel", feature.Warning, nil, "%s", problem)
 	}
 	e.checkBridges(ctx, agent)
+	e.reportUnchecked()
 	e.checkProfile()
 	e.checkStateDir()
 	e.checkStore(ctx)

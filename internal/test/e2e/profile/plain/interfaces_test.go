@@ -3,6 +3,7 @@ package plain
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -103,6 +104,11 @@ func TestSnmpdsTablesStayWholeAndReturn(t *testing.T) {
 	for _, bridge := range []string{"br0", "br1"} {
 		ours[slices.Index(own, of(l, "ifType", bridge)+"=6")] = of(l, "ifType", bridge) + "=209"
 	}
+	// Some builds of snmpd read no descriptions from the kernel.
+	for device, alias := range map[string]string{"q1": "short", "eth9": "management"} {
+		name := of(l, "ifAlias", device) + "="
+		ours[slices.IndexFunc(own, func(line string) bool { return strings.HasPrefix(line, name) })] = name + alias
+	}
 	// With no bridge for the default context, the columns are there all the same.
 	for _, bridge := range []string{"br0", "absent"} {
 		l.Agent.Start("--profile", "switch", "--bridge", bridge)
@@ -129,16 +135,17 @@ func TestAContextIsAWholeSwitch(t *testing.T) {
 	br1.WantWalk("ifName", of(l, "ifName", "br1")+"=br1", of(l, "ifName", "q1")+"=q1")
 	br1.Want(of(l, "ifXTable.1.7", "q1")+"=Counter64:7", of(l, "ifXTable.1.6", "q1")+"=Counter64:"+l.Sysfs("q1/statistics/rx_bytes"))
 
-	// Each cell of a port is as snmpd has it.
+	// Each cell of a port is as snmpd has it. But that gives any device a connector, sees only promiscuity that was
+	// asked for by hand, and in 5.9.3 counts no unicast frames here.
+	differing := regexp.MustCompile(`^1.3.6.1.2.1.(2.2.1.11|31.1.1.1.(7|16|17))\.`)
 	cells := 0
 	for _, v := range append(br1.Walk("ifTable"), br1.Walk("ifXTable")...) {
-		if theirs := host.Get(v.OID.String()); int(v.OID[len(v.OID)-1]) == l.IfIndex("q1") && !strings.HasPrefix(v.OID.String(), "1.3.6.1.2.1.31.1.1.1.17.") {
-			if cells++; theirs.String() != v.String() {
-				t.Errorf("the context has %s, and snmpd %s", v, theirs)
-			}
+		if int(v.OID[len(v.OID)-1]) == l.IfIndex("q1") && !differing.MatchString(v.OID.String()) && !strings.HasPrefix(v.String(), "ifAlias") {
+			cells++
+			host.Want(v.String())
 		}
 	}
-	if cells != 35 {
+	if cells != 31 {
 		t.Errorf("the port has %d cells", cells)
 	}
 

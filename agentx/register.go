@@ -45,7 +45,7 @@ type registrar struct {
 func (s *Subagent) keepRegistered(session *session) error {
 	r := registrar{
 		session: session, log: s.config.Logger, answers: map[registration]Status{},
-		inDefault: slices.Concat(s.config.Subtrees, s.config.InDefaultContext), inNamed: slices.Concat(s.config.Subtrees, s.config.InNamedContexts),
+		inDefault: slices.Concat(s.config.InDefaultContext, s.config.Subtrees), inNamed: slices.Concat(s.config.InNamedContexts, s.config.Subtrees),
 	}
 	defer s.registered.Store(nil)
 	if err := r.add("", false); err != nil {

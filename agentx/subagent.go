@@ -22,6 +22,7 @@ type Config struct {
 	// Subtrees are registered in every context.
 	Subtrees []OID
 	// InDefaultContext are registered there too, and InNamedContexts in all the others.
+	// They go first, so that whoever finds Subtrees served can rely on them.
 	InDefaultContext, InNamedContexts []OID
 	Capabilities                      []Capability
 	Handler                           Handler

@@ -15,8 +15,8 @@ import (
 )
 
 type (
-	aggregator = netdev.Aggregator
-	member     = netdev.Member
+	aggregator = *netdev.Aggregator
+	member     = *netdev.Member
 )
 
 // The bits of LACP's state octet, as they are on the wire.

@@ -37,8 +37,8 @@ type Source struct {
 type reading struct {
 	devices     netdev.Table
 	stack       func() []layers
-	aggregators func() []netdev.Aggregator
-	members     func() []netdev.Member
+	aggregators func() []aggregator
+	members     func() []member
 }
 
 // Forget makes the next request read the interfaces afresh.
@@ -48,7 +48,7 @@ func (s *Source) now() *reading {
 	r, _ := s.readings.Get(0, func(int32) (*reading, error) {
 		devices, err := netdev.Read()
 		r := &reading{devices: devices, stack: sync.OnceValue(func() []layers { return stackOf(devices) }), aggregators: sync.OnceValue(devices.Aggregators)}
-		r.members = sync.OnceValue(func() []netdev.Member { return membersOf(r.aggregators()) })
+		r.members = sync.OnceValue(func() []member { return membersOf(r.aggregators()) })
 		return r, err
 	})
 	return r

@@ -13,7 +13,7 @@ type Aggregator struct {
 	*Device
 	// Actor and Partner have no port fields. Partner is zero until one is heard.
 	Actor, Partner LACPEnd
-	Members        []Member
+	Members        []*Member
 }
 
 // Member is one link of an Aggregator.
@@ -32,14 +32,14 @@ type LACPEnd struct {
 }
 
 // Aggregators reads the bonds that run LACP. Only /proc has the partners' details, and only for CAP_NET_ADMIN.
-func (t Table) Aggregators() (aggregators []Aggregator) {
+func (t Table) Aggregators() (aggregators []*Aggregator) {
 	for _, d := range t {
 		if d.Kind != "bond" {
 			continue
 		}
 		text, _ := os.ReadFile("/proc/self/net/bonding/" + d.Name) // the bond may have gone
 		if aggregator, runsLACP := t.parseBond(d, string(text)); runsLACP {
-			aggregators = append(aggregators, aggregator)
+			aggregators = append(aggregators, &aggregator)
 		}
 	}
 	return aggregators
@@ -62,7 +62,7 @@ func (t Table) parseBond(bond *Device, text string) (a Aggregator, runsLACP bool
 		}
 		ours, theirs, _ := strings.Cut(rest, "details partner lacp pdu:")
 		actor := fieldsOf(ours)
-		member := Member{Device: t[at], Actor: actor.end("port key"), Partner: fieldsOf(theirs).end("oper key")}
+		member := &Member{Device: t[at], Actor: actor.end("port key"), Partner: fieldsOf(theirs).end("oper key")}
 		if id := own.number("Aggregator ID"); id != 0 && actor.number("Aggregator ID") == id {
 			member.Attached, a.Partner.SystemPriority = bond.IfIndex, member.Partner.SystemPriority
 		}

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -28,8 +29,15 @@ func adoptEnvironmentFile(command *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	if len(environment.Flags) == 0 {
-		environment.Flags = service.Inherited()
+	if _, err := os.Stat(path); err != nil {
+		warn(command, "going on without the service's flags: %v", err)
+	}
+	for _, doubt := range environment.Doubts {
+		warn(command, "%s: %s", path, doubt)
+	}
+	if flags, overridden := environment.Inherited(); overridden {
+		environment.Flags = flags
+		warn(command, "%s in the service's environment wins over %s, which is all that the other commands read", service.Variable, path)
 	}
 	if err := adoptFlags(command, environment); err != nil {
 		return err

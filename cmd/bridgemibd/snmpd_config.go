@@ -118,6 +118,11 @@ func (c *snmpdConfig) explainNextStep(command *cobra.Command) {
 	if !slices.ContainsFunc(config.Lines, func(line snmpdconf.Line) bool { return line.File == path }) {
 		command.PrintErrf("snmpd does not read it yet: add \"includeFile %s\" to %s.\n", path, config.Main)
 	}
+	for _, line := range config.All("createuser") {
+		if line.Word(0) == c.dropIn.User && line.File != path {
+			command.PrintErrf("The user %s is also made at %s, perhaps with another password; keep only one of the two.\n", c.dropIn.User, line.Place())
+		}
+	}
 	for _, user := range config.StaleUsers() {
 		if user.Name == c.dropIn.User {
 			command.PrintErrln("snmpd has saved the old password's key, and will accept only that until it is removed.")
@@ -147,7 +152,10 @@ func (c *snmpdConfig) readPrevious() (previous snmpdconf.DropIn, err error) {
 	if text = strings.TrimSpace(text); err != nil || text != "" && !strings.HasPrefix(text, snmpdconf.Header) {
 		return previous, fmt.Errorf("--output: %s was not written by this command, and is left alone; name a new file", c.output)
 	}
-	return snmpdconf.ParseDropIn(text), nil
+	if previous, err = snmpdconf.ParseDropIn(text); err != nil {
+		err = fmt.Errorf("--output: %s is left alone: %w", c.output, err)
+	}
+	return previous, err
 }
 
 func (c *snmpdConfig) takeSources(command *cobra.Command) error {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -23,6 +24,9 @@ type source struct {
 	// alone is set if there is no daemon behind it.
 	alone bool
 }
+
+// daemonPatience is how long a daemon has to show that it is not stuck.
+const daemonPatience = 5 * time.Second
 
 // viewFlags are those that the daemon cannot answer for, since it has only its own view.
 var viewFlags = []string{"profile", "port-numbering", "hide-own-addresses", "no-rbridge", "mstpctl", "protect", "ephemeral"}
@@ -72,8 +76,14 @@ func (f *lookFlags) open(command *cobra.Command) (source, error) {
 		},
 		close: func() {},
 	}
-	if _, err := running.answer(command.Context(), control.Request{Status: true}); !alone && !errors.Is(err, control.ErrNoDaemon) {
-		return running, nil
+	patience, cancel := context.WithTimeout(command.Context(), daemonPatience)
+	defer cancel()
+	if !alone {
+		if _, err := running.answer(patience, control.Request{Status: true}); err == nil {
+			return running, nil
+		} else if !errors.Is(err, control.ErrNoDaemon) {
+			warn(command, `the daemon does not answer, so this reads the kernel itself; see "bridgemibd doctor"`)
+		}
 	}
 	own, err := daemon.Look(command.Context(), options)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"strings"
 	"sync"
 
 	"github.com/spf13/cobra"
@@ -36,6 +37,13 @@ for its number in an index.`,
   bridgemibd walk --json 1.3.6.1.2.1.17.2`,
 		Args: cobra.MaximumNArgs(1),
 		ValidArgsFunction: func(_ *cobra.Command, _ []string, part string) ([]string, cobra.ShellCompDirective) {
+			if object, _, hasIndex := strings.Cut(part, "."); hasIndex {
+				names := deviceNames(isPort)
+				for i := range names {
+					names[i] = object + "." + names[i]
+				}
+				return names, cobra.ShellCompDirectiveNoFileComp
+			}
 			return walk.Names(catalog.Everything(), part), cobra.ShellCompDirectiveNoFileComp
 		},
 	}

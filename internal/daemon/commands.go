@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
+	"log/slog"
 	"os"
 	"time"
 
@@ -108,6 +110,9 @@ func Look(ctx context.Context, options Options) (*Onlooker, error) {
 	settings, err := openStore(ctx, options)
 	if err != nil {
 		return nil, err
+	}
+	if errors.Is(settings.problem, fs.ErrPermission) { // each feature would complain of its own notes
+		options.Logger = slog.New(slog.DiscardHandler)
 	}
 	d, err := assemble(ctx, options, settings, false)
 	if err != nil {

@@ -71,7 +71,7 @@ func newDriftWatch(d *daemon) feature.Hooks {
 	if d.options.ReadOnly {
 		return feature.Hooks{}
 	}
-	return feature.Hooks{Observe: w.observe, Run: w.run}
+	return feature.Hooks{Observe: w.observe, Run: w.run, Restored: func(b *bridge.Bridge, _ bridge.Scope, _, _ error) { w.ask(b.Name, false) }}
 }
 
 func (w *driftWatch) observe(before, after *bridge.Bridge) {
@@ -198,8 +198,11 @@ func (w *driftWatch) compare(ctx context.Context, name string, deep bool) {
 	}
 	drifts := driftsOf(b, slices.Concat(w.quickSteps(b), state.deep))
 	w.report(name, state.drifts, drifts)
-	if state.drifts, state.enforceAt = drifts, (time.Time{}); w.options.Enforce {
-		state.enforceAt = state.contests.nextTurn(drifts)
+	// A bridge that never comes to rest must not put its turn off for ever.
+	if state.drifts = drifts; w.options.Enforce {
+		if turn := state.contests.nextTurn(drifts); state.enforceAt.IsZero() || turn.Before(state.enforceAt) {
+			state.enforceAt = turn
+		}
 	}
 }
 

@@ -33,8 +33,15 @@ func newDeviceOwners(d *daemon) *deviceOwners {
 func (o *deviceOwners) idle() bool { return len(o.options.Ephemeral) == 0 || o.options.ReadOnly }
 
 func (o *deviceOwners) hooks() feature.Hooks {
-	if o.idle() {
+	switch {
+	case o.options.ReadOnly:
 		return feature.Hooks{}
+	case o.idle():
+		// Settings now go by name, so an earlier run's notes would mislead a later one.
+		return feature.Hooks{Run: func(context.Context) {
+			o.notes.Load()
+			_ = o.notes.Save(nil) // a disk that cannot be written takes no settings either
+		}}
 	}
 	return feature.Hooks{Observe: o.observe, Run: o.run}
 }

@@ -104,6 +104,13 @@ func (t *transaction) planSet(change bridge.Change) ([]bridge.Step, error) {
 	if err := cmp.Or(persist.CheckNames(change.After), t.refuseBypassed(change)); err != nil {
 		return nil, err
 	}
+	for _, f := range t.features {
+		if f.Veto != nil {
+			if err := f.Veto(change); err != nil {
+				return nil, err
+			}
+		}
+	}
 	return t.plan(change)
 }
 

@@ -22,6 +22,8 @@ type Hooks struct {
 	// Bypassed describes each of a bridge's settings, with its value, that the frames of a switch chip never meet.
 	// A SET that adds one is refused; one that is retained already is kept, with a warning.
 	Bypassed func(*bridge.Bridge) []string
+	// Veto may refuse a SET, with inconsistentValue. Restoring and forgetting are not put to it.
+	Veto func(bridge.Change) error
 	// Drift is Plan for a restore, from what is known already: it does no I/O, needs no lock, and its steps are never run.
 	// Without it, drift is looked for with Plan, and only after an event of nftables or tc.
 	Drift func(bridge.Change) []bridge.Step

@@ -29,8 +29,7 @@ func New(host feature.Host, config feature.Config) []feature.Hooks {
 	}
 	p := &protector{host: host, named: config.Protected, auto: slices.Contains(config.Protected, feature.GatewayPorts), gateways: newGateways(host, config)}
 	hooks := feature.Hooks{
-		Look: func(context.Context) { p.gateways.read() }, Observe: p.gateways.observe, Plan: p.judge, Diagnose: p.diagnose,
-		Drift: func(bridge.Change) []bridge.Step { return nil },
+		Look: func(context.Context) { p.gateways.read() }, Observe: p.gateways.observe, Veto: p.judge, Diagnose: p.diagnose,
 		Protected: func(b *bridge.Bridge) bridge.PortNames {
 			names := bridge.PortNames{}
 			for port := range p.protected(b) {
@@ -85,11 +84,7 @@ func (p *protector) protected(b *bridge.Bridge) map[*bridge.Port]reason {
 	return reasons
 }
 
-// judge lets restores pass: what is retained was chosen, and "state forget" is the way to take it back.
-func (p *protector) judge(change bridge.Change) ([]bridge.Step, error) {
-	if change.Restored != nil {
-		return nil, nil
-	}
+func (p *protector) judge(change bridge.Change) error {
 	reasons := p.protected(change.Before)
 	for i, before := range change.Before.Ports {
 		why, protected := reasons[before]
@@ -103,10 +98,10 @@ func (p *protector) judge(change bridge.Change) ([]bridge.Step, error) {
 			harm = harmTo(change, before, p.hostTraffic(change.Before))
 		}
 		if harm != "" {
-			return nil, fmt.Errorf("--protect covers %s, since %s, and this would %s", before.Name, why.text, harm)
+			return fmt.Errorf("--protect covers %s, since %s, and this would %s", before.Name, why.text, harm)
 		}
 	}
-	return nil, nil
+	return nil
 }
 
 // hostTraffic takes all the bridge device's VLANs for the host's while it has no address in any, as before DHCP has answered.

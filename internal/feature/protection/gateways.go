@@ -34,7 +34,7 @@ type gateways struct {
 
 	mu     sync.Mutex // guards the rest
 	routes []routing.Gateway
-	// known is by the gateway's IP address and device.
+	// known is by key. It outlasts a route that is gone for a while, and devices that are made again.
 	known map[string]whereabouts
 	// devices are as of the last reading of the routes.
 	devices netdev.Table
@@ -42,11 +42,19 @@ type gateways struct {
 
 type whereabouts struct {
 	MAC bridge.MAC `json:"mac"`
-	// Ports holds a port's ifIndex by its bridge's. The map is replaced, never changed.
-	Ports map[int32]int32 `json:"ports"`
+	// Ports holds a port's name by its bridge's. The map is replaced, never changed.
+	Ports map[string]string `json:"ports"`
 }
 
-func keyOf(g routing.Gateway) string { return fmt.Sprintf("%v%%%d", g.Address, g.Device) }
+// maxKnown bounds the former gateways that are remembered.
+const maxKnown = 64
+
+func (g *gateways) key(route routing.Gateway) string {
+	if device := g.devices.Get(route.Device); device != nil {
+		return route.Address.String() + "%" + device.Name
+	}
+	return route.Address.String()
+}
 
 func newGateways(host feature.Host, config feature.Config) *gateways {
 	return &gateways{
@@ -100,15 +108,14 @@ func (g *gateways) read() {
 		return
 	}
 	g.mu.Lock()
-	earlier := g.known
-	if earlier == nil {
-		earlier = g.notes.Load()
+	if g.routes, g.devices = routes, devices; g.known == nil {
+		g.known = map[string]whereabouts{}
+		maps.Copy(g.known, g.notes.Load())
 	}
-	g.routes, g.devices, g.known = routes, devices, map[string]whereabouts{}
-	for _, route := range routes {
-		if known, found := earlier[keyOf(route)]; found {
-			g.known[keyOf(route)] = known
-		}
+	if len(g.known) > maxKnown {
+		maps.DeleteFunc(g.known, func(key string, _ whereabouts) bool {
+			return !slices.ContainsFunc(routes, func(route routing.Gateway) bool { return g.key(route) == key })
+		})
 	}
 	g.mu.Unlock()
 	if len(routes) > 0 {
@@ -123,7 +130,7 @@ func (g *gateways) read() {
 func (g *gateways) hear(neighbour routing.Neighbour) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if key := keyOf(neighbour.Gateway); slices.Contains(g.routes, neighbour.Gateway) {
+	if key := g.key(neighbour.Gateway); slices.Contains(g.routes, neighbour.Gateway) {
 		if g.known[key].MAC != neighbour.MAC {
 			g.known[key] = whereabouts{MAC: neighbour.MAC, Ports: g.known[key].Ports}
 			nudge.Send(g.changed)
@@ -186,16 +193,20 @@ func (g *gateways) descend(ways []way, devices netdev.Table, route routing.Gatew
 
 // locate returns the port where a gateway is, or was last. For one never heard it takes a bridge's only physical port.
 func (g *gateways) locate(b *bridge.Bridge, route routing.Gateway, vid bridge.VID) int32 {
-	known := g.known[keyOf(route)]
-	if entry, found := b.FDB.Get(vid, known.MAC); found && entry.IfIndex != known.Ports[b.IfIndex] && b.PortByIfIndex(entry.IfIndex) != nil {
-		ports := map[int32]int32{}
-		maps.Copy(ports, known.Ports)
-		ports[b.IfIndex], known.Ports = entry.IfIndex, ports
-		g.known[keyOf(route)] = known
-		nudge.Send(g.changed)
+	known := g.known[g.key(route)]
+	last := b.PortByName(known.Ports[b.Name])
+	// A static entry says where somebody wants the gateway to be, so it counts only for want of better.
+	if entry, found := b.FDB.Get(vid, known.MAC); found && (entry.Kind == bridge.Learned || last == nil) {
+		if port := b.PortByIfIndex(entry.IfIndex); port != nil && port != last {
+			ports := map[string]string{}
+			maps.Copy(ports, known.Ports)
+			ports[b.Name], known.Ports, last = port.Name, ports, port
+			g.known[g.key(route)] = known
+			nudge.Send(g.changed)
+		}
 	}
-	if b.PortByIfIndex(known.Ports[b.IfIndex]) != nil {
-		return known.Ports[b.IfIndex]
+	if last != nil {
+		return last.IfIndex
 	}
 	if physical := slices.DeleteFunc(slices.Clone(b.Ports), func(p *bridge.Port) bool { return !p.Physical }); len(physical) == 1 {
 		return physical[0].IfIndex
@@ -207,8 +218,8 @@ func (g *gateways) locate(b *bridge.Bridge, route routing.Gateway, vid bridge.VI
 func (g *gateways) addresses() (macs []bridge.MAC) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	for _, known := range g.known {
-		macs = append(macs, known.MAC)
+	for _, route := range g.routes {
+		macs = append(macs, g.known[g.key(route)].MAC)
 	}
 	return macs
 }

@@ -88,7 +88,7 @@ func AttributesOf(data []byte) map[uint16][]byte {
 // KindAttribute names a qdisc or classifier.
 func KindAttribute(kind string) *nl.RtAttr { return nl.NewRtAttr(nl.TCA_KIND, nl.ZeroTerminated(kind)) }
 
-// Watch calls changed with the device of each queue or filter that changes, or with 0 if that is unknown, until the context ends.
+// Watch calls changed with the device of each queue or filter that others change, or with 0 if that is unknown, until the context ends.
 func Watch(ctx context.Context, changed func(ifIndex int32)) error {
 	const ifIndexAt = unix.SizeofNlMsghdr + 4
 	return exchange.Listen(ctx, unix.NETLINK_ROUTE, []int{unix.RTNLGRP_TC}, nil, func(datagram []byte) {
@@ -96,6 +96,9 @@ func Watch(ctx context.Context, changed func(ifIndex int32)) error {
 		if len(datagram) >= ifIndexAt+4 {
 			ifIndex = int32(binary.NativeEndian.Uint32(datagram[ifIndexAt:]))
 		}
-		changed(ifIndex)
+		// The kernel announces even a question about a queue, so our own would come back without end.
+		if !exchange.IsOwn(datagram) {
+			changed(ifIndex)
+		}
 	})
 }

@@ -69,7 +69,7 @@ func (e *examination) checkAccess(ctx context.Context, bridges []*bridge.Bridge,
 		}
 	}
 	for _, a := range accesses {
-		if a.reads && !a.asked && !slices.Contains(confirmed, a.Who) {
+		if a.reads && !slices.ContainsFunc(accesses, func(twin *access) bool { return twin.Who == a.Who && twin.asked }) {
 			presumed = appendNew(presumed, a.Who)
 		}
 	}
@@ -82,6 +82,8 @@ func (e *examination) checkAccess(ctx context.Context, bridges []*bridge.Bridge,
 		e.report("view", level, e.newUser(), "no user or community has a view of the bridge MIBs; the remedy adds a read-only SNMPv3 user")
 	}
 	if level != feature.Problem {
+		e.checkHiddenRows(accesses)
+		e.checkListening()
 		e.checkCompanions(accesses)
 		e.checkContexts(ctx, grants, objects, slices.DeleteFunc(bridges, func(b *bridge.Bridge) bool { return b == chosen }), obstacle == "")
 	}
@@ -171,53 +173,6 @@ func (e *examination) reportUnchecked() {
 }
 
 func isProblem(f feature.Finding) bool { return f.Level == feature.Problem }
-
-// checkViews reports grants that hide our objects, and whether there was one.
-// It never proposes to show the MAC addresses to the community "public".
-func (e *examination) checkViews(accesses []*access, objects int, level feature.Level) (found bool) {
-	skipped := map[string]bool{"none": true, "_none_": true}
-	for _, a := range accesses {
-		skipped[a.ViewName] = skipped[a.ViewName] || a.Public && a.ViewName != ""
-	}
-	for _, a := range accesses {
-		explained := slices.ContainsFunc(a.hidden, func(instance agentx.OID) bool { return !a.View.Shows(instance) })
-		// A line that gives an OID in place of a view shows what it was meant to.
-		if skipped[a.ViewName] || skipped[a.Who] || len(a.hidden) == 0 || a.ViewName == "" && (explained || a.Public) {
-			continue
-		}
-		skipped[cmp.Or(a.ViewName, a.Who)], found = true, true
-		extent := "the bridge MIBs"
-		if len(a.hidden) < objects {
-			extent = fmt.Sprintf("%d of the bridge MIBs' %d objects", len(a.hidden), objects)
-		}
-		switch {
-		case a.refusal != nil && !explained:
-			e.report("view", level, []string{restartSnmpd()}, "%s should be able to read the bridge MIBs, but %v; if a restart does not help, see snmpd's log for a line that it rejects", a.Who, a.refusal)
-		case a.ViewName == "":
-			e.report("view", level, []string{restartSnmpd()}, "snmpd hides %s from %s, against its line: it was not restarted, or has no MIB file for a name there; write the OID in numbers", extent, a.Who)
-		case !explained:
-			e.report("view", level, e.widen(a), "snmpd hides %s from %s, though the view %s seems to show them: it was not restarted, or has no MIB file for a name there", extent, a.Who, a.ViewName)
-		case a.asked:
-			e.report("view", level, e.widen(a), "the view %s hides %s from %s", a.ViewName, extent, a.Who)
-		default:
-			e.report("view", level, e.widen(a), "the view %s hides %s from %s (by the configuration; not checked with snmpd)", a.ViewName, extent, a.Who)
-		}
-	}
-	return found
-}
-
-// widen returns the commands that make a view show all our objects.
-func (e *examination) widen(a *access) (remedy []string) {
-	subtrees := slices.DeleteFunc(slices.Clone(e.subtrees), func(subtree agentx.OID) bool {
-		return !slices.ContainsFunc(a.hidden, func(oid agentx.OID) bool { return oid.HasPrefix(subtree) })
-	})
-	for _, family := range a.View {
-		if family.Excluded && len(family.Subtree) >= len(subtrees[0]) && slices.ContainsFunc(a.hidden, family.Covers) {
-			remedy = append(remedy, commentOut(family.Line))
-		}
-	}
-	return append(append(remedy, appendLines(e.config.Main, snmpdconf.ViewLines(a.ViewName, subtrees)...)...), restartSnmpd())
-}
 
 // newUser returns the commands that install a drop-in, and replace no file and no user.
 func (e *examination) newUser() []string {

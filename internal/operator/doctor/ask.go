@@ -24,6 +24,8 @@ const managerPatience = 2 * time.Second
 type manager struct {
 	config  *snmpdconf.Config
 	targets []netip.AddrPort
+	// listensWidely is set if snmpd has an address that is not loopback's.
+	listensWidely bool
 }
 
 var errCannotTry = errors.New("it cannot be tried from this host")
@@ -40,7 +42,7 @@ func newManager(config *snmpdconf.Config, snmpd *process.Process) manager {
 	})
 	own, _ := net.InterfaceAddrs() // without them only what snmpd has named is tried
 	for _, socket := range bound {
-		if !socket.Addr().IsUnspecified() {
+		if m.listensWidely = m.listensWidely || !socket.Addr().IsLoopback(); !socket.Addr().IsUnspecified() {
 			m.targets = append(m.targets, socket)
 			continue
 		}

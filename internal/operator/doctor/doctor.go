@@ -64,6 +64,9 @@ func Examine(ctx context.Context, options daemon.Options, environment service.En
 	}
 	e.checkBridges(ctx, agent)
 	e.reportUnchecked()
+	for _, doubt := range environment.Doubts {
+		e.report("flags", feature.Warning, nil, "%s: %s", environment.Path, doubt)
+	}
 	e.checkProfile()
 	e.checkStateDir()
 	e.checkStore(ctx)

@@ -3,6 +3,7 @@ package doctor
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"bridgemibd/internal/linux/initsystem"
@@ -31,7 +32,15 @@ func appendLines(path string, lines ...string) (commands []string) {
 
 // edit keeps the numbers of all lines, so that remedies can be applied in any order.
 func edit(line snmpdconf.Line, script string) string {
-	return fmt.Sprintf("sed -i --follow-symlinks %s %s", printable.Quote(fmt.Sprint(line.Number, script)), printable.Quote(line.File))
+	return sed(fmt.Sprint(line.Number, script), line.File)
+}
+
+// sed names the file behind a link, which sed would replace. BusyBox's has no option for that.
+func sed(script, path string) string {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	return "sed -i " + printable.Quote(script) + " " + printable.Quote(path)
 }
 
 func commentOut(line snmpdconf.Line) string { return edit(line, "s/^/#/") }
@@ -48,7 +57,7 @@ func (e *examination) setDirective(token, value string) []string {
 // addServiceFlag relies on the last of two equal flags winning.
 func (e *examination) addServiceFlag(flag string) []string {
 	if path := e.environment.Path; e.environment.Plain {
-		return []string{fmt.Sprintf(`sed -i --follow-symlinks '/^%s=/s/"$/ %s"/' %s`, service.Variable, flag, printable.Quote(path)), restartDaemon()}
+		return []string{sed(fmt.Sprintf(`/^%s=/s/"$/ %s"/`, service.Variable, flag), path), restartDaemon()}
 	}
 	value := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", " ").Replace(strings.TrimSpace(e.environment.Value + " " + flag))
 	var remedy []string

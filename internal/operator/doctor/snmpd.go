@@ -40,8 +40,11 @@ func (e *examination) checkSnmpd(ctx context.Context) bool {
 	}
 	sockets := cmp.Or(e.config.Last("agentxsocket").Rest, agentx.Address{}.String())
 	switch {
+	case !e.config.IsMaster() && e.config.Last("\ufeffmaster").File != "":
+		line := e.config.Last("\ufeffmaster")
+		e.report("master", feature.Problem, []string{edit(line, "c master agentx"), restartSnmpd()}, "snmpd takes no subagents: a byte-order mark hides the line at %s from it", line.Place())
 	case !e.config.IsMaster():
-		e.report("master", feature.Problem, e.setDirective("master", "agentx"), `snmpd takes no subagents: its configuration lacks "master agentx"`)
+		e.report("master", feature.Problem, e.setDirective("master", "agentx"), `snmpd takes no subagents: its configuration lacks a line with "master agentx" and nothing else`)
 	case !slices.ContainsFunc(strings.Split(sockets, ","), e.isOurSocket):
 		// snmpd can listen at both, and other subagents may need the first.
 		e.report("socket", feature.Problem, e.setDirective("agentXSocket", sockets+","+address.String()),

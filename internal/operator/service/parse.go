@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -16,8 +17,8 @@ var assignment = regexp.MustCompile(`^(?:export[ \t]+)?(\w+)[ \t]*(\+?)=[ \t]*("
 
 var (
 	// trailer is a comment, or a shell's semicolon, after a value.
-	trailer   = regexp.MustCompile(`(^|[ \t;])[ \t;]*#.*$|[ \t;]+$`)
-	reference = regexp.MustCompile(`\$(\w+|\{\w+\})`)
+	trailer   = regexp.MustCompile(`(^|[ \t;])[ \t;]*#.*$|;[ \t]*export[ \t].*$|[ \t;]+$`)
+	reference = regexp.MustCompile(`\$(\w+|\{\w+(:?-)?\})`)
 	misspelt  = regexp.MustCompile(`(?i)^bridge_?mibd?_?(options?|opts|args|flags)$`)
 	unescape  = strings.NewReplacer("\\\n", "", `\"`, `"`, `\\`, `\`)
 )
@@ -53,17 +54,21 @@ func parse(path string, contents []byte) (Environment, error) {
 			if line = match[0]; match[2] == "+" {
 				value = variables[name] + " " + value
 			}
+			earlier := variables[name]
 			variables[name] = value
 			if name == Variable {
 				if err := checkValue(match[3], match[4]); err != nil {
 					return environment, fmt.Errorf("line %d: %w", number, err)
 				}
+				if lost := slices.DeleteFunc(split(earlier), func(word string) bool { return slices.Contains(split(value), word) }); len(lost) > 0 {
+					environment.Doubts = append(environment.Doubts, fmt.Sprintf("line %d replaces an earlier line, so %q does not count", number, strings.Join(lost, " ")))
+				}
 				assignments++
 				environment.Plain = assignments == 1 && match[0] == Variable+`="`+value+`"` && !strings.Contains(value, "\n") &&
 					bytes.Contains(append([]byte("\n"), contents...), []byte("\n"+match[0]+"\n"))
-			} else if strings.Contains(value, "--") && (unclaimed == nil || misspelt.MatchString(name)) {
+			} else if strings.Contains(value, "--") && !strings.Contains(text, "$"+name) && !strings.Contains(text, "${"+name) {
 				unclaimed = fmt.Errorf("line %d gives flags to %s; the variable is named %s", number, name, Variable)
-				if misspelt.MatchString(name) && !strings.Contains(text, "$"+name) && !strings.Contains(text, "${"+name) {
+				if environment.Doubts = append(environment.Doubts, unclaimed.Error()); misspelt.MatchString(name) {
 					return environment, unclaimed
 				}
 			}
@@ -82,7 +87,7 @@ func parse(path string, contents []byte) (Environment, error) {
 func valueOf(quoted, bare string, variables map[string]string) string {
 	expand := func(text string) string {
 		return reference.ReplaceAllStringFunc(unescape.Replace(text), func(name string) string {
-			if value, known := variables[strings.Trim(name, "${}")]; known || strings.Trim(name, "${}") == Variable {
+			if value, known := variables[strings.Trim(name, "${}:-")]; known || strings.Trim(name, "${}:-") == Variable {
 				return value
 			}
 			return name

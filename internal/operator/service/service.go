@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -45,6 +46,8 @@ type Environment struct {
 	Flags []string
 	// Plain is set if Variable is assigned once, as one line in double quotes, and Wide if the file is UTF-16.
 	Plain, Wide bool
+	// Doubts tell of flags in the file that do not count.
+	Doubts []string
 }
 
 // maxSize is far above any list of flags.
@@ -76,13 +79,15 @@ func readAtMost(path string, limit int64) ([]byte, error) {
 	return os.ReadFile(path)
 }
 
-// Inherited returns the flags that the process's own environment has, as from a drop-in of the unit.
-// Anything else there is systemd's misreading of the file, such as a comment after an empty value.
-func Inherited() []string {
-	if words := split(os.Getenv(Variable)); len(words) > 0 && strings.HasPrefix(words[0], "-") {
-		return words
+// Inherited returns the flags that the service's own environment has in place of the file's, as from a drop-in of
+// the unit. systemd has read the file too, so a difference means that only where it cannot have misread it.
+func (e Environment) Inherited() (flags []string, overridden bool) {
+	value, set := os.LookupEnv(Variable)
+	flags = split(value)
+	if e.Plain {
+		return flags, set && !slices.Equal(flags, e.Flags)
 	}
-	return nil
+	return flags, len(e.Flags) == 0 && len(flags) > 0 && strings.HasPrefix(flags[0], "-")
 }
 
 // split makes words as systemd does of $VARIABLE in a command line.

@@ -73,3 +73,30 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestFlagsThatDoNotCountAreDoubted(t *testing.T) {
+	const shipped = Variable + `="--profile switch"` + "\n"
+	for text, want := range map[string]string{
+		shipped + `DAEMON_OPTS="--read-only"`:                     "line 2 gives flags to DAEMON_OPTS",
+		Variable + "=--read-only\n" + shipped:                     `so "--read-only" does not count`,
+		shipped + Variable + `="--profile switch --enforce"`:      "",
+		shipped + Variable + `="${` + Variable + `:-} --enforce"`: "",
+	} {
+		got, err := parse("", []byte(text))
+		if doubts := strings.Join(got.Doubts, "\n"); err != nil || !strings.Contains(doubts, want) || want == "" && doubts != "" {
+			t.Errorf("%q: %q, %v; want %q", text, doubts, err, want)
+		}
+	}
+}
+
+func TestADropInWinsButAMisreadingDoesNot(t *testing.T) {
+	t.Setenv(Variable, "--read-only")
+	for text, want := range map[string]bool{
+		`V="--enforce"`: true, `V="--read-only"`: false, "V=--read-only\nexport V=\"$V --bridge br0\"": false, "# nothing": true,
+	} {
+		environment, _ := parse("", []byte(strings.ReplaceAll(text, "V", Variable)+"\n"))
+		if _, got := environment.Inherited(); got != want {
+			t.Errorf("with %q, the environment wins: %v", text, got)
+		}
+	}
+}

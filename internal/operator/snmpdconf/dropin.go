@@ -175,10 +175,16 @@ func (d DropIn) communityLines() []string {
 }
 
 // ParseDropIn reads back what a drop-in says of its user, and whether it has each option.
-func ParseDropIn(text string) (d DropIn) {
+// It refuses one to which a user or a password was added by hand, since writing it again would lose those.
+func ParseDropIn(text string) (d DropIn, err error) {
 	for raw := range strings.Lines(text) {
 		switch line, _ := parseLine(raw); line.Token {
 		case "createuser":
+			if d.User != "" {
+				return d, fmt.Errorf("it holds the users %s and %s, and one would be lost; give each a file", d.User, line.Word(0))
+			} else if cmp.Or(line.Word(4), line.Word(2)) != line.Word(2) {
+				return d, fmt.Errorf("%s has a privacy password of its own there, which would be lost; edit the file by hand, or delete it first", line.Word(0))
+			}
 			d.User, d.Digest, d.Password = line.Word(0), line.Word(1), line.Word(2)
 		case "access":
 			d.Write, d.AnyBridge = d.Write || line.Word(6) == writeView, d.AnyBridge || line.Word(4) == "prefix"
@@ -188,5 +194,5 @@ func ParseDropIn(text string) (d DropIn) {
 			d.AsBridge = line.Rest
 		}
 	}
-	return d
+	return d, nil
 }

@@ -70,7 +70,7 @@ func (c *Config) Grants() (grants []Grant) {
 			grants = append(grants, c.toMembers(grant, line.Word(0), line.Word(2))...)
 		}
 	}
-	return grants
+	return withPrecedence(grants)
 }
 
 func cutOption(words []string, option string) (value string, rest []string) {

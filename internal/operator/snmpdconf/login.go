@@ -16,10 +16,34 @@ type Login struct {
 	// Line is a community's.
 	Line   Line
 	source string
+	// earlier are the lines of the same community that snmpd tries first.
+	earlier []Login
 }
 
-// Admits reports whether a community may be used from an address.
+// Admits reports whether it is this line that answers a community from an address.
 func (l Login) Admits(from netip.Addr) bool {
+	return l.covers(from) && !slices.ContainsFunc(l.earlier, func(first Login) bool { return first.covers(from) })
+}
+
+// withPrecedence tells each community's line of the earlier ones, and drops those that no request can reach.
+func withPrecedence(grants []Grant) []Grant {
+	for i := range grants {
+		login := &grants[i].Login
+		for _, other := range grants[:i] {
+			if first := other.Login; login.Community != "" && first.Community == login.Community && first.Line.Place() != login.Line.Place() &&
+				strings.HasSuffix(first.Line.Token, "6") == strings.HasSuffix(login.Line.Token, "6") {
+				login.earlier = append(login.earlier, first)
+			}
+		}
+	}
+	return slices.DeleteFunc(grants, func(g Grant) bool {
+		return slices.ContainsFunc(g.Login.earlier, func(first Login) bool {
+			return first.source == "" || first.source == "default" || first.source == g.Login.source
+		})
+	})
+}
+
+func (l Login) covers(from netip.Addr) bool {
 	switch source := strings.ToLower(l.source); {
 	case l.Community == "":
 		return true

@@ -43,7 +43,7 @@ func ParseRoot(tree *catalog.Tree, text string, ports func() Ports) (agentx.OID,
 		} else if number, length := ports().numberOf(object, position, rest); length > 0 {
 			root, taken = append(root, number), length
 		} else {
-			return nil, fmt.Errorf("%q in the index of %s is neither a number, nor a MAC address, nor a port that belongs there", field, fields[0])
+			return nil, fmt.Errorf("%q in the index of %s is neither a number, nor a MAC address, nor a port that belongs there; another bridge's needs --bridge", field, fields[0])
 		}
 		rest = rest[taken:]
 	}

@@ -76,6 +76,10 @@ func TestTheUplinkCannotBeCutOff(t *testing.T) {
 	snmp.WantRefused("inconsistentValue", 1, "dot1qPvid.1=20")
 	l.Run("ip route del default")
 	awaitProtected(t, l, false)
+	l.Run("ip route add default via 192.0.2.1")
+	awaitProtected(t, l, true)
+	l.Run("ip route del default")
+	awaitProtected(t, l, false)
 	snmp.MustSet("dot1qPvid.1=20")
 }
 

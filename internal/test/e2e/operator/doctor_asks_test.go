@@ -58,6 +58,7 @@ func TestDoctorAgreesWithSnmpd(t *testing.T) {
 		"a dotted mask":            "rocommunity C 127.0.0.0/255.0.0.0\n",
 		"the first line wins":      "rocommunity C default .1.3.6.1.2.1.1\nrocommunity C 127.0.0.1\n",
 		"groups":                   vacm + "access g \"\" any noauth exact v none none\n",
+		"both versions need auth":  vacm + "group g v1 ro\naccess g \"\" any auth exact v none none\n",
 		"groups that need auth":    vacm + "access g \"\" any auth exact v none none\n",
 		"groups with a short line": vacm + "access g \"\" any noauth exact v\n",
 		"authcommunity":            "authcommunity read C\n",
@@ -106,13 +107,14 @@ func TestDoctorOffersTheSwitchProfileAndDoubtsMemory(t *testing.T) {
 	h := newHost(t, installed.Working)
 	h.Write(installed.Environment, "\uFEFFexport BRIDGEMIBD_OPTIONS=--read-only\r\n")
 	h.Restart("snmpd", "bridgemibd")
-	h.Accepted = nil
+	h.Accepted = []string{"listening"}
 	h.Mend(plain, "warning profile")
 	awaitValue(t, h, v2c(lab.Community), fmt.Sprint("1.3.6.1.2.1.2.2.1.3.", h.IfIndex("br0")), "209")
 	h.Client(lab.V2c, "").WantRefused("notWritable", 1, "dot1dTpAgingTime.0=77")
 
 	h.Write(installed.Environment, "BRIDGEMIBD_OPTIONS='--profile classic'")
-	h.Await(plain, "warning state-dir")
+	h.Accepted = nil
+	h.Await(plain, "warning listening", "warning state-dir")
 }
 
 func TestDoctorShortensPortLists(t *testing.T) {
@@ -140,5 +142,23 @@ func TestCommandsFindTheirOwnInstallationsFlags(t *testing.T) {
 		echo 'BRIDGEMIBD_OPTIONS="--bridge chosen"' >/var/x/etc/default/bridgemibd; /var/x/sbin/bridgemibd show`), "chosen: ")
 	if long, short := h.Shell("bridgemibd version"), h.Shell("bridgemibd --version"); long != short {
 		t.Errorf("the versions are %q and %q", long, short)
+	}
+}
+
+func TestDoctorTellsTheLinesOfOneCommunityApart(t *testing.T) {
+	t.Parallel()
+	const head = "master agentx\nsysServices 78\nview sys included .1.3.6.1.2.1.1\n"
+	for conf, want := range map[string]string{
+		"rocommunity C 127.0.0.1\nrocommunity C default -V sys\n":                                     "the view sys hides the bridge MIBs from the community at /etc/snmp/snmpd.conf:5",
+		"rocommunity C 127.0.0.1 -V sys\nrocommunity C default\n":                                     "can be read by the community at /etc/snmp/snmpd.conf:5",
+		"rocommunity C default .1.3.6.1.2.1.17.1\n":                                                   "the OID on its line hides",
+		"view v included .1\nview v excluded .1.3.6.1.2.1.17.4.3.1.2.2\nrocommunity C default -V v\n": "some rows of the bridge MIBs are hidden",
+	} {
+		t.Run(want, func(t *testing.T) {
+			h := newHost(t, head+strings.ReplaceAll(conf, " C ", " "+community+" "))
+			h.Run("ip address add 198.51.100.1/32 dev lo")
+			h.Restart("snmpd", "bridgemibd")
+			wantIn(t, h.Shell("bridgemibd doctor"), want)
+		})
 	}
 }

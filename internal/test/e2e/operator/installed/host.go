@@ -42,7 +42,7 @@ const Secret = "s3cret"
 type Host struct {
 	*lab.Lab
 	// Accepted are the checks whose complaints every such host earns, and that tests ignore: at first,
-	// that its /var is in memory and that it has chosen no profile.
+	// that snmpd listens only on loopback, that /var is in memory, and that it has chosen no profile.
 	Accepted []string
 	t        *testing.T
 	units    map[string]*lab.Process
@@ -51,7 +51,7 @@ type Host struct {
 // New returns a host with this snmpd.conf, on which nothing runs.
 func New(t *testing.T, snmpdConf string) *Host {
 	t.Helper()
-	h := &Host{Lab: lab.New(t), Accepted: []string{"state-dir", "profile"}, t: t, units: map[string]*lab.Process{}}
+	h := &Host{Lab: lab.New(t), Accepted: []string{"listening", "state-dir", "profile"}, t: t, units: map[string]*lab.Process{}}
 	h.Do(func() (err error) {
 		for _, dir := range []string{"/etc/snmp", "/etc/default", "/var"} {
 			err = errors.Join(err, unix.Mount("tmpfs", dir, "tmpfs", 0, "mode=755"))

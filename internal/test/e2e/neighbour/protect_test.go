@@ -55,7 +55,7 @@ func TestTheUplinkCannotBeCutOff(t *testing.T) {
 	snmp := start(l)
 	wantAnswer()
 	awaitProtected(t, l, true)
-	snmp.MustSet(pdu("Row.20=createAndGo Egress.20={1} Pvid.2=20 dot1dStpPortEnable.2=disabled")...)
+	snmp.MustSet(pdu("Row.20=createAndGo Egress.20={1,2} Pvid.2=20 dot1dStpPortEnable.2=disabled")...)
 	gateway := l.Host("eno1").MAC
 	for _, request := range []string{
 		"Pvid.1=20", "dot1dStpPortEnable.1=disabled", fmt.Sprint("ifAdminStatus.", l.IfIndex("eno1"), "=2"), "rbridgeBasePortDisable.1=true",

@@ -59,6 +59,9 @@ func TestWhatComesAndGoesLeavesNothingBehind(t *testing.T) {
 		})
 	}
 	round(0)
+	// The first look at drift opens the agent's last sockets.
+	l.Run("ip link set br0 type bridge ageing_time 1000")
+	l.Agent.AwaitLog("drift")
 	const contexts = "1.3.6.1.6.3.16.1.1" // vacmContextTable
 	contextsBefore, descriptors := snmp.Walk(contexts).Lines(), l.Agent.Descriptors()
 	bytesBefore, goroutinesBefore := heap(t, l)
@@ -69,9 +72,8 @@ func TestWhatComesAndGoesLeavesNothingBehind(t *testing.T) {
 		t.Errorf("snmpd's contexts are %v", got)
 	}
 	lab.Eventually(t, func() error {
-		// Until its first look at drift, the agent has two listeners fewer.
 		bytes, goroutines := heap(t, l)
-		if bytes > bytesBefore+64<<10 || goroutines > goroutinesBefore+2 || l.Agent.Descriptors() > descriptors+2 {
+		if bytes > bytesBefore+64<<10 || goroutines > goroutinesBefore || l.Agent.Descriptors() > descriptors {
 			return fmt.Errorf("the heap went from %d to %d bytes, and the goroutines from %d to %d", bytesBefore, bytes, goroutinesBefore, goroutines)
 		}
 		t.Logf("after %d ports the heap has gone from %d to %d bytes", *ports, bytesBefore, bytes)

@@ -97,7 +97,7 @@ bench: setup
 	go test ./internal/test/bench -timeout 60m -benchtime 1x -bench '$(BENCH)'
 	go test ./internal/test/bench -timeout 60m -benchtime 1x -bench Trunk
 	go test ./internal/test/e2e/read -run '^$$' -benchtime 100x -bench Visibility
-	go test -p 1 ./internal/test/e2e/stp ./internal/test/e2e/mstpd -run '^$$' -benchtime 15x -bench 'Notification|Idle'
+	go test -p 1 ./internal/test/e2e/stp ./internal/test/e2e/mstpd -run '^$$' -benchtime 15x -bench 'Notification|Idle|Election'
 	go test ./internal/test/e2e/hardware -run '^$$' -benchtime 1x -bench SlowChip
 	go test ./internal/catalog -run '^$$' -benchtime 20000x -bench Lookups
 

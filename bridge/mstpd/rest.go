@@ -9,7 +9,7 @@ import (
 
 const (
 	// restingInterval is how soon a change by mstpctl is noticed in a tree that rests, and instanceInterval a new mstpd.
-	restingInterval, instanceInterval = 30 * time.Second, 6 * time.Second
+	restingInterval, instanceInterval = time.Minute, 6 * time.Second
 	// stirTime is how long polling goes on after a change, and wantTime after a request.
 	stirTime, wantTime = 5 * time.Second, 10 * time.Second
 	// firstWait is the longest that the first request after a pause waits, well inside a manager's second.

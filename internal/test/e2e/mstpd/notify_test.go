@@ -2,6 +2,8 @@ package mstpd_test
 
 import (
 	"fmt"
+	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -65,6 +67,23 @@ func TestNotifications(t *testing.T) {
 			t.Errorf("got %v, want at most %d of topologyChange", flood, limit)
 		}
 	})
+}
+
+// BenchmarkElectionAtRest times the way from the command that makes the root step down, under the real mstpd, to snmptrapd's line.
+func BenchmarkElectionAtRest(b *testing.B) {
+	daemon, err := exec.LookPath("mstpd")
+	if err != nil {
+		b.Log("it needs the real mstpd on PATH")
+		return
+	}
+	n := newNetwork(b, daemon, filepath.Join(filepath.Dir(daemon), "mstpctl"), "br1", "br0")
+	trapd := n.StartTrapd(lab.V2c)
+	n.serve()
+	trapd.MeasureDelay(b, "newRoot", func() {
+		n.control("settreeprio br1 0 8")
+		n.awaitConverged()
+		n.awaitRest()
+	}, func() { n.control("settreeprio br1 0 9") })
 }
 
 // BenchmarkNotification times the way from the command that makes br0 the root to snmptrapd's line.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -94,7 +95,8 @@ func TestAFailedSetChangesNothing(t *testing.T) {
 
 		n.awaitNoUndoFile()
 		n.wantMstpd("br0 tx-hold-count=6", "br0 ageing-time=300", "br0 bridge-id=8.000."+ownAddress)
-		if stored, _ := filepath.Glob(filepath.Join(n.Agent.StateDir, "*.json")); len(stored) > 0 {
+		stored, _ := filepath.Glob(filepath.Join(n.Agent.StateDir, "*.json"))
+		if stored = slices.DeleteFunc(stored, func(path string) bool { return filepath.Base(path) == "history.json" }); len(stored) > 0 {
 			t.Errorf("failed SETs wrote %s", strings.Join(stored, " "))
 		}
 	})

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"bridgemibd/agentx"
@@ -27,6 +28,8 @@ type daemon struct {
 	features []feature.Hooks
 	// writing is held by whoever changes a bridge or the store.
 	writing writeLock
+	// looking is set while a look for drift holds that lock.
+	looking atomic.Bool
 	// warned holds the settings that warnOfBypassed has logged, by bridge.
 	warnedMu sync.Mutex
 	warned   map[string][]string

@@ -108,28 +108,30 @@ func (w *driftWatch) ask(name string, deep bool) {
 	w.looks[name] = l
 }
 
+func (w *driftWatch) hasLooks() bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return len(w.looks) > 0
+}
+
 // listen subscribes to the changes of rules and queues, of which the mirror knows nothing, once there are settings that could have any.
-func (w *driftWatch) listen(ctx context.Context) (began bool) {
-	changed := func(ifIndex int32) {
+func (w *driftWatch) listen(ctx context.Context) {
+	changed := func(ifIndex int32, deep bool) {
 		for _, b := range w.views.all() {
 			if b.Settings != noSettings && (ifIndex == 0 || b.PortByIfIndex(ifIndex) != nil) {
-				w.ask(b.Name, true)
+				w.ask(b.Name, deep)
 			}
 		}
 	}
-	if !w.watchesTC {
-		w.watchesTC = tc.Watch(ctx, changed) == nil
-		began = w.watchesTC
-	}
-	if !w.watchesRules {
-		w.watchesRules = nft.Watch(ctx, func() { changed(0) })
-		began = began || w.watchesRules
-	}
-	return began
+	w.watchesTC = w.watchesTC || tc.Watch(ctx, func(ifIndex int32) { changed(ifIndex, true) }) == nil
+	w.watchesRules = w.watchesRules || nft.Watch(ctx, func(byOthers bool) { changed(0, byOthers) })
 }
 
 func (w *driftWatch) run(ctx context.Context) {
 	for {
+		if w.hasLooks() {
+			w.listen(ctx) // at once, and not when the look is due, so that no change falls in between
+		}
 		next := w.work(ctx)
 		w.tellSystemd()
 		var timer <-chan time.Time
@@ -190,7 +192,7 @@ func (w *driftWatch) compare(ctx context.Context, name string, deep bool) {
 		state = &bridgeDrift{contests: contests{}}
 		w.bridges[name] = state
 	}
-	if began := w.listen(ctx); deep || began || len(state.deep) > 0 {
+	if deep || len(state.deep) > 0 {
 		state.deep = w.deepSteps(ctx, name)
 	}
 	if b = w.views.get(name); b == nil {
@@ -222,6 +224,8 @@ func (d *daemon) deepSteps(ctx context.Context, name string) (steps []bridge.Ste
 		return nil
 	}
 	defer d.writing.unlock()
+	d.looking.Store(true)
+	defer d.looking.Store(false)
 	b := d.views.get(name)
 	if b == nil {
 		return nil

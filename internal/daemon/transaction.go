@@ -44,6 +44,7 @@ func (t *transaction) test(snmpContext string) error {
 	if t.before = t.views.get(snmpContext); t.options.ReadOnly {
 		return mib.Refuse(agentx.NotWritable, "the agent runs with --read-only")
 	}
+	t.outwaitLook()
 	patience, cancel := context.WithTimeout(context.Background(), lockPatience)
 	defer cancel()
 	if t.locked = t.writing.lock(patience); !t.locked {
@@ -76,6 +77,14 @@ func (t *transaction) test(snmpContext string) error {
 	}
 	t.steps = t.thenSave(t.steps, t.store.with(t.before.Name, draft.After().Settings))
 	return nil
+}
+
+// outwaitLook keeps a look for drift, which nobody has asked for, from being the reason why a SET is refused.
+func (t *transaction) outwaitLook() {
+	const limit = 2 * time.Second // as for a command to mstpd
+	for deadline := time.Now().Add(limit); t.looking.Load() && time.Now().Before(deadline); {
+		time.Sleep(limit / 200)
+	}
 }
 
 // judgeAfresh finds the write-backs. A cached value could make one of a SET that undoes a local change.

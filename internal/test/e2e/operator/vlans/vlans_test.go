@@ -91,7 +91,7 @@ func TestTheRecipes(t *testing.T) {
 	p1 := h.Host("p1")
 	p1.Send(lab.Frame{})
 	h.Client(lab.V2c, "").Await("dot1dTpFdbPort." + p1.MAC + "=1")
-	if got, want := run(1, 2), "\"p1\"\ndot1qTpFdbPort.1."+p1.MAC+" = 1\n"; got != want {
+	if got, want := run(1, 2), "\"p1\"\nMAC                BRIDGE  PORT  VLAN  KIND\n"+p1.MAC+"  br0     p1    1     learned\n"; got != want {
 		t.Errorf("finding a MAC address printed %q, want %q", got, want)
 	}
 	run(3)

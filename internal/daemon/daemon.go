@@ -49,7 +49,7 @@ func assemble(ctx context.Context, options Options, settings *store, serving boo
 	d.watchers = &watchers{daemon: d, readers: map[*reader]bool{}}
 	d.restorer, d.devices = newRestorer(d), newDeviceOwners(d)
 	d.features = []feature.Hooks{d.restorer.hooks(), d.trees.hooks(), newDriftWatch(d), d.devices.hooks(), d.watchers.hooks()}
-	options.Config.Protected = options.Protect
+	options.Protected = options.Protect
 	for _, newFeature := range features {
 		d.features = append(d.features, newFeature(host{d}, options.Config)...)
 	}

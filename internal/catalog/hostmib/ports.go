@@ -45,7 +45,7 @@ const onlyPorts = "Writable for the ports of the context's bridge."
 var ifAdminStatus = mib.Enum(adminStatusColumn, "ifAdminStatus", mib.Labels{up: "up", down: "down", testing: "testing"}, adminStatus).
 	Valid(func(status int) error {
 		if status == testing {
-			return errors.New("Linux has no testing state")
+			return errors.New("the kernel has no testing state")
 		}
 		return nil
 	}).

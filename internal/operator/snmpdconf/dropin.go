@@ -31,7 +31,10 @@ const (
 )
 
 // The digests, as snmpd spells them.
-const SHA256, SHA1 = "SHA-256", "SHA"
+const (
+	SHA256 = "SHA-256"
+	SHA1   = "SHA"
+)
 
 // BridgeObjectID is the sysObjectID by which GLPI takes a host for a switch.
 const BridgeObjectID = ".1.3.6.1.2.1.17"

@@ -27,7 +27,7 @@ const (
 	scratchDir = "/run/lab"
 )
 
-// QuietVariable, if it is set, keeps the lab from saying why it boots a guest.
+// QuietVariable names the setting that keeps the lab from saying why it boots a guest.
 const QuietVariable = "LAB_QUIET"
 
 // Need is what a package's tests ask of the kernel.

@@ -133,6 +133,7 @@ func timeFDBShow(l *lab.Lab) time.Duration {
 // idlePercent is the share of a core that a process uses over some quiet seconds.
 func idlePercent(b *testing.B, p *lab.Process) float64 {
 	const quiet = 10 * time.Second
+	time.Sleep(quiet) // for the runtime to hand back the memory that the start needed
 	before := cpuTime(b, p)
 	time.Sleep(quiet)
 	return 100 * float64(cpuTime(b, p)-before) / float64(quiet)

@@ -72,6 +72,11 @@ linters:
           list-mode: lax
           deny:
             - {pkg: "bridgemibd/internal/operator", desc: "the commands import the daemon, not the reverse"}
+        engine:
+          files: ["$all", "!**/internal/rbridge/**", "!**/cmd/rbridged/**", "!**/internal/test/**"]
+          list-mode: lax
+          deny:
+            - {pkg: "bridgemibd/internal/rbridge", desc: "the agent meets the TRILL engine only at its socket"}
         one-list:
           files: ["$all", "!**/internal/daemon/features.go", "!**/internal/feature/**", "!$test"]
           list-mode: lax

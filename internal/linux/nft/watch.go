@@ -22,7 +22,7 @@ func Watch(ctx context.Context, changed func(byOthers bool)) (watching bool) {
 		case len(datagram) < sizeofHeaders:
 			changed(true)
 		case binary.NativeEndian.Uint16(datagram[4:]) != newGeneration:
-			touched = touched || bytes.Contains(datagram, []byte(namePrefix))
+			touched = touched || bytes.Count(datagram, []byte(namePrefix)) > bytes.Count(datagram, []byte(namePrefix+EnginePurpose))
 		case touched: // the transaction's last message names its author
 			touched = false
 			changed(exchange.AttributesAfter(datagram, sizeofHeaders).Text(unix.NFTA_GEN_PROC_NAME)+"\n" != string(ownName))

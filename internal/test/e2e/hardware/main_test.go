@@ -9,7 +9,7 @@ import (
 	"bridgemibd/internal/test/lab"
 )
 
-func TestMain(m *testing.M) { lab.MainWithChip(m) }
+func TestMain(m *testing.M) { lab.BuildEngine(); lab.MainWithChip(m) }
 
 var pdu = rig.PDU
 

@@ -122,7 +122,16 @@ func (r *ring) addRareFrames() {
 	isPSNP := func(s rig.Seen) bool { return s.Out && s.PDU() == 26 }
 	before := len(r.ab.Seen(isPSNP))
 	setPointToPoint("=true")
-	r.ab.Await(before+1, "PSNPs", isPSNP)
+	r.ab.Await(1, "point-to-point Hellos that say up", func(s rig.Seen) bool { return s.Out && s.PDU() == rig.P2PHello && s.Bytes[36] == 0 })
+	priority := 100
+	lab.Eventually(r.T, func() error { // each new LSP of b's calls for an acknowledgement
+		priority++
+		r.B.SNMP.MustSet(fmt.Sprint("rbridgeDtreePriority.0=", priority))
+		if len(r.ab.Seen(isPSNP)) == before {
+			return errors.New("a has sent no PSNP")
+		}
+		return nil
+	})
 	setPointToPoint("=false")
 	r.A.SNMP.MustSet("rbridgeBasePortStpWiringCloset.1=0000.020000000099")
 }

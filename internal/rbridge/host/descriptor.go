@@ -1,6 +1,7 @@
 package host
 
 import (
+	"errors"
 	"os"
 	"sync"
 	"sync/atomic"
@@ -14,12 +15,12 @@ import (
 // Being woken for each would cost the sender and the reader more than forwarding it does.
 const nap = 50 * time.Microsecond
 
-// descriptor is a socket or a tap that does not block. Its reader waits in the kernel, and not in Go's
-// poller, which would be woken for every frame even while the reader naps.
+// descriptor is a socket or a tap that does not block.
 type descriptor struct {
 	fd int
-	// wake is an eventfd that ends the reader's wait.
-	wake   int
+	// alarm is an epoll instance that holds only fd, and goes off once each time that it is set.
+	// Were fd itself in Go's poller, that would be woken for every frame, even while the reader naps.
+	alarm  *os.File
 	closed atomic.Bool
 	// inUse keeps fd from being closed, and given out again, during a read or a write.
 	inUse sync.RWMutex
@@ -27,12 +28,18 @@ type descriptor struct {
 
 // newDescriptor takes over fd, even if it fails.
 func newDescriptor(fd int) (*descriptor, error) {
-	wake, err := unix.Eventfd(0, unix.EFD_CLOEXEC)
+	alarm, err := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
 	if err != nil {
 		_ = unix.Close(fd)
 		return nil, err
 	}
-	return &descriptor{fd: fd, wake: wake}, nil
+	err = errors.Join(unix.SetNonblock(alarm, true), unix.EpollCtl(alarm, unix.EPOLL_CTL_ADD, fd, &unix.EpollEvent{Events: unix.EPOLLONESHOT}))
+	d := &descriptor{fd: fd, alarm: os.NewFile(uintptr(alarm), "epoll")}
+	if err != nil {
+		d.Close()
+		return nil, err
+	}
+	return d, nil
 }
 
 // Send never waits: a port that is busy loses the frame, and holds up no other.
@@ -58,7 +65,20 @@ func (d *descriptor) transfer(call uintptr, data []byte) (int, unix.Errno) {
 func (d *descriptor) drain(take func() unix.Errno) error {
 	d.inUse.RLock()
 	defer d.inUse.RUnlock()
-	events := []unix.PollFd{{Fd: int32(d.fd), Events: unix.POLLIN}, {Fd: int32(d.wake), Events: unix.POLLIN}}
+	alarm, err := d.alarm.SyscallConn()
+	if err != nil {
+		return err
+	}
+	// The poller calls this once to set the alarm, and again when it may have gone off.
+	isSet, event := false, &unix.EpollEvent{}
+	await := func(epoll uintptr) (done bool) {
+		if isSet {
+			count, _, errno := unix.RawSyscall6(unix.SYS_EPOLL_PWAIT, epoll, uintptr(unsafe.Pointer(event)), 1, 0, 0, 0)
+			return count != 0 || errno != 0
+		}
+		isSet, event.Events = true, unix.EPOLLIN|unix.EPOLLONESHOT
+		return unix.EpollCtl(int(epoll), unix.EPOLL_CTL_MOD, d.fd, event) != nil
+	}
 	pause := unix.NsecToTimespec(int64(nap))
 	for dense, napped := false, false; !d.closed.Load(); {
 		switch errno := take(); {
@@ -70,7 +90,10 @@ func (d *descriptor) drain(take func() unix.Errno) error {
 			_, napped = unix.Nanosleep(&pause, nil), true
 		default:
 			began := time.Now()
-			_, _ = unix.Ppoll(events, nil, nil) // after a failure, take tells what is wrong
+			isSet = false
+			if err := alarm.Read(await); err != nil {
+				return err
+			}
 			dense = time.Since(began) < nap
 		}
 	}
@@ -80,8 +103,8 @@ func (d *descriptor) drain(take func() unix.Errno) error {
 // Close ends the reader and waits for it. For a packet socket it takes some milliseconds.
 func (d *descriptor) Close() {
 	d.closed.Store(true)
-	_, _ = unix.Write(d.wake, []byte{0: 1, 7: 1}) // any number but 0
+	_ = d.alarm.Close()
 	d.inUse.Lock()
 	defer d.inUse.Unlock()
-	_, _ = unix.Close(d.fd), unix.Close(d.wake)
+	_ = unix.Close(d.fd)
 }

@@ -47,9 +47,6 @@ func OpenTap(b *bridge.Bridge) (*Tap, error) {
 		return nil, fmt.Errorf("opening /dev/net/tun: %w; run as root, on a kernel with the tun module", err)
 	}
 	t := &Tap{master: b.IfIndex}
-	if t.descriptor, err = newDescriptor(fd); err != nil {
-		return nil, fmt.Errorf("opening /dev/net/tun: %w", err)
-	}
 	request, err := unix.NewIfreq(tapName(b))
 	if err == nil {
 		request.SetUint16(unix.IFF_TAP | unix.IFF_NO_PI | unix.IFF_TUN_EXCL)
@@ -61,7 +58,11 @@ func OpenTap(b *bridge.Bridge) (*Tap, error) {
 		t.link, err = netlink.LinkByName(tapName(b))
 	}
 	if err != nil {
-		t.Close()
+		_ = unix.Close(fd)
+	} else {
+		t.descriptor, err = newDescriptor(fd) // only now, since a tap that has no device cannot be waited for
+	}
+	if err != nil {
 		return nil, fmt.Errorf("making the tap %s for %s: %w", tapName(b), b.Name, err)
 	}
 	return t, nil

@@ -63,6 +63,7 @@ func TestARingNeverLoops(t *testing.T) {
 	t.Parallel()
 	r := rig.NewRing(t, "")
 	r.Start()
+	r.WantNoLoopWhileFrozen()
 	r.WantNoLoops()
 	r.Close()
 }

@@ -29,24 +29,36 @@ func NewRing(t lab.T, bridgeOptions string) *Ring {
 	return r
 }
 
-// WantNoLoops takes a running ring, whose hosts are in the VLAN of its links, through each fault that could make it loop.
+func (r *Ring) awaitWhole() {
+	r.T.Helper()
+	r.Settle()
+	r.Await("ha", lab.Frame{}, "hb hc")
+}
+
+// awaitWithoutC waits until a and b forward on their links to c, where c's bridge would then close a loop.
+func (r *Ring) awaitWithoutC() {
+	r.T.Helper()
+	r.Watch(func() error { return errors.Join(r.A.forwardsOn("ac"), r.B.forwardsOn("bc")) })
+	r.Await("ha", lab.Frame{}, "hb")
+	r.Want("hb", lab.Frame{}, "ha")
+	r.Want("hc", lab.Frame{}, "")
+}
+
+// WantNoLoopWhileFrozen stops an engine of a running ring by a signal, for long enough that the others take over.
+func (r *Ring) WantNoLoopWhileFrozen() {
+	r.T.Helper()
+	r.awaitWhole()
+	r.C.Engine.Freeze()
+	r.awaitWithoutC()
+	r.C.Engine.Thaw()
+	r.Watch(func() error { return r.A.SNMP.Check(r.A.At("rbridgeVlanPortForwarder", "ac", ".1=false")) })
+	r.awaitWhole()
+}
+
+// WantNoLoops takes a running ring, whose hosts are in the VLAN of its links, through the other faults that could make it loop.
 func (r *Ring) WantNoLoops() {
 	r.T.Helper()
-	whole := func() {
-		r.T.Helper()
-		r.Settle()
-		r.Await("ha", lab.Frame{}, "hb hc")
-	}
-	withoutC := func() {
-		r.T.Helper()
-		r.Watch(func() error {
-			return errors.Join(r.A.forwardsOn("ac"), r.B.forwardsOn("bc"))
-		})
-		r.Await("ha", lab.Frame{}, "hb")
-		r.Want("hb", lab.Frame{}, "ha")
-		r.Want("hc", lab.Frame{}, "")
-	}
-	whole()
+	r.awaitWhole()
 
 	r.T.Logf("nftables is flushed, first while the engines stand still and cannot mend it")
 	for _, s := range r.Switches {
@@ -61,7 +73,7 @@ func (r *Ring) WantNoLoops() {
 	for _, s := range r.Switches {
 		s.Engine.Thaw()
 	}
-	whole()
+	r.awaitWhole()
 	for _, flush := range []string{"flush ruleset", "flush table bridge bridgemibd-rbridged-br0"} {
 		r.C.Output("nft", flush)
 		r.Watch(func() error {
@@ -71,18 +83,11 @@ func (r *Ring) WantNoLoops() {
 			return nil
 		})
 	}
-	whole()
-
-	r.T.Logf("an engine is stopped by a signal")
-	r.C.Engine.Freeze()
-	withoutC()
-	r.C.Engine.Thaw()
-	r.Watch(func() error { return r.A.SNMP.Check(r.A.At("rbridgeVlanPortForwarder", "ac", ".1=false")) })
-	whole()
+	r.awaitWhole()
 
 	r.T.Logf("an engine is killed")
 	r.C.Engine.Kill()
-	withoutC()
+	r.awaitWithoutC()
 
 	r.T.Logf("its bridge is released, and so becomes a LAN between the others")
 	r.A.Run("ip link set ac down") // or both would forward on that LAN until their next Hellos
@@ -97,12 +102,12 @@ func (r *Ring) WantNoLoops() {
 
 	r.T.Logf("the engine starts on that bridge, and is stopped in good order")
 	r.StartEngine(r.C)
-	whole()
+	r.awaitWhole()
 	if status := r.C.Engine.Stop(); status != 0 {
 		r.T.Errorf("it ended with the status %d", status)
 	}
 	r.C.Output("nft", "flush ruleset")
-	withoutC()
+	r.awaitWithoutC()
 }
 
 func (s *Switch) forwardsOn(port string) error {

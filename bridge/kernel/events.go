@@ -21,16 +21,18 @@ const (
 
 // follow applies events, and polls for what has none.
 func (m *Mirror) follow(ctx context.Context) {
-	var poller poller
-	defer func() { poller.bpdus.Close() }()
-	for ctx.Err() == nil {
-		m.events.wait(time.Until(poller.due))
+	for due := time.Now(); ctx.Err() == nil; {
+		m.events.wait(time.Until(due))
 		m.mu.Lock()
 		events := m.catchUp(batchEventLimit)
-		if now := time.Now(); !now.Before(poller.due) {
-			m.poll(&poller, now)
+		if events > 0 {
+			m.poller.stir(*m.lastTick.Load())
+		}
+		if now := time.Now(); !now.Before(m.poller.due) {
+			m.poll(&m.poller, now)
 			m.lastTick.Store(&now)
 		}
+		due = m.poller.due
 		m.publish()
 		m.mu.Unlock()
 		if 0 < events && events < batchEventLimit {

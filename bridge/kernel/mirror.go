@@ -49,8 +49,9 @@ type Mirror struct {
 	// lastTick is when the mirror last got through its periodic work.
 	lastTick atomic.Pointer[time.Time]
 
-	mu    sync.Mutex // guards the rest, and reading from events
-	state *state
+	mu     sync.Mutex // guards the rest, and reading from events
+	state  *state
+	poller poller
 	// ready is closed, and publishing starts, once the picture is whole.
 	ready chan struct{}
 	// lost is set from an overflow until the links have been read again.
@@ -125,6 +126,8 @@ func (m *Mirror) Close() {
 	m.workers.Wait()
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	m.poller.bpdus.Close()
+	m.poller.bpdus = nil
 	if m.events != nil {
 		m.events.close()
 	}
@@ -148,7 +151,7 @@ func (m *Mirror) Sync(ifIndex int32) {
 
 // Stalled tells how long the mirror's periodic work is overdue.
 func (m *Mirror) Stalled() time.Duration {
-	return max(0, time.Since(*m.lastTick.Load())-pollInterval)
+	return max(0, time.Since(*m.lastTick.Load())-restInterval)
 }
 
 func (m *Mirror) isReady() bool {

@@ -15,7 +15,9 @@ import (
 // device that is down, nor when a router port hears a second IP version.
 const (
 	pollInterval = 400 * time.Millisecond
-	// Counted in polls.
+	// restInterval holds while no tree is changing. It lets newRoot leave within a second.
+	restInterval = 750 * time.Millisecond
+	// Counted in polls, of which one at rest counts twice.
 	portPollPeriod   = 2
 	sweepPeriod      = 2
 	routerPollPeriod = 12
@@ -24,6 +26,8 @@ const (
 type poller struct {
 	due   time.Time
 	count int
+	// resting is set if the last poll found no tree that could be changing.
+	resting bool
 	// sweep holds the bridges that still await their turn.
 	sweep []int32
 	// bpdus is nil until it is needed, and stays so if the poller is deaf.
@@ -34,7 +38,10 @@ type poller struct {
 // poll reads each bridge whose spanning tree may have changed, and one other in
 // turn, so that the cost at rest does not grow with the number of bridges.
 func (m *Mirror) poll(p *poller, now time.Time) {
-	p.due, p.count = now.Add(pollInterval), p.count+1
+	if p.count++; p.resting {
+		p.count += p.count % 2
+	}
+	p.due, p.resting = now.Add(restInterval), true
 	var swept int32
 	if p.count%sweepPeriod == 0 {
 		if len(p.sweep) == 0 {
@@ -50,6 +57,9 @@ func (m *Mirror) poll(p *poller, now time.Time) {
 		// On the root, every port that forwards is designated, and hears nothing that could change.
 		listens := restless && (b.link.bridge.rootPort != 0 || b.hasPortIn(bridge.Blocking))
 		withPorts := b.portsStale || listens && p.count%portPollPeriod == 0 || ifIndex == swept && b.hasPortIn(bridge.Disabled)
+		if restless || b.portsStale {
+			p.stir(now)
+		}
 		if restless || withPorts || ifIndex == swept {
 			m.pollBridge(b, withPorts)
 		}
@@ -57,6 +67,33 @@ func (m *Mirror) poll(p *poller, now time.Time) {
 			m.routersChanged = true
 		}
 	}
+}
+
+// stir ends a rest.
+func (p *poller) stir(lastPoll time.Time) {
+	p.due, p.resting = lastPoll.Add(pollInterval), false
+}
+
+// WantTree tells that a kernel's spanning tree is being read, which must then be no older at rest than otherwise.
+// It reports whether it has read the kernel, and does not wait for a busy mirror.
+func (m *Mirror) WantTree() (read bool) {
+	lastPoll := *m.lastTick.Load()
+	if time.Since(lastPoll) < pollInterval || !m.mu.TryLock() {
+		return false
+	}
+	defer m.mu.Unlock()
+	if m.poller.bpdus == nil {
+		return false
+	}
+	overheard := m.overhear(&m.poller, time.Now())
+	for _, b := range m.state.bridges {
+		if b.portsStale || !overheard && b.runsSTP() {
+			m.pollBridge(b, true)
+			read = true
+		}
+	}
+	m.publish()
+	return read
 }
 
 func (b *bridgeState) hasPortIn(state bridge.PortState) bool {

@@ -57,7 +57,7 @@ func (p *portState) hear(heard bpdu.BPDU, now time.Time) {
 	if repeats && p.link.port.number == info.rootPort {
 		// The BPDU may have waited for one poll, and the next must come before it is too old.
 		life := time.Duration(min(heard.Timers.MaxAge, info.timers.MaxAge)-min(heard.Age, heard.Timers.MaxAge, info.timers.MaxAge)) * 10 * time.Millisecond
-		b.rootSafeUntil = now.Add(life - 2*pollInterval)
+		b.rootSafeUntil = now.Add(life - 2*restInterval)
 		repeats = heard.Timers == info.timers && (heard.Flags&bpdu.TopologyChange != 0) == info.changing
 	}
 	if !repeats {

@@ -90,9 +90,14 @@ func (r wantingReader) refreshed(first, last agentx.OID) bool {
 }
 
 func (d *daemon) want(b *bridge.Bridge, first, last agentx.OID) (waited bool) {
+	if b.STP.Mode == bridge.STPOff || !catalog.HasTree(first, last) {
+		return false
+	} else if b.STP.Mode == bridge.STPKernel {
+		return d.mirror.WantTree()
+	}
 	for _, f := range d.features {
-		if f.Want != nil && b.STP.Mode == bridge.STPUserSpace {
-			waited = f.Want(b, first, last) || waited
+		if f.Want != nil {
+			waited = f.Want(b) || waited
 		}
 	}
 	return waited

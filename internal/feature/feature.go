@@ -27,9 +27,9 @@ type Hooks struct {
 	// Drift is Plan for a restore, from what is known already: it does no I/O, needs no lock, and its steps are never run.
 	// Without it, drift is looked for with Plan, and only after an event of nftables or tc.
 	Drift func(bridge.Change) []bridge.Step
-	// Want tells that the instances from first to last are being read in a bridge whose spanning tree is user space's.
+	// Want tells that a bridge's spanning tree, which is user space's, is being read.
 	// It may wait briefly for news, and then reports true.
-	Want func(b *bridge.Bridge, first, last agentx.OID) (waited bool)
+	Want func(*bridge.Bridge) (waited bool)
 	// Predecessor stands in for the state before a bridge's first, if an earlier agent has seen the bridge.
 	Predecessor func(b *bridge.Bridge) *bridge.Bridge
 	// Protected names the ports that the feature lets no SET cut off.

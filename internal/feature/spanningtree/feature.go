@@ -49,9 +49,6 @@ func New(host feature.Host, config feature.Config) []feature.Hooks {
 			monitor.Look(context.Background())
 		}
 	}
-	want := func(b *bridge.Bridge, first, last agentx.OID) bool {
-		return (first.Compare(dot1dStp) < 0 || first.HasPrefix(dot1dStp)) && (last.Compare(dot1dStp) >= 0 || dot1dStp.HasPrefix(last)) && monitor.Want(b)
-	}
 	missed := &missedRestores{host: host, scopes: map[string]bridge.Scope{}}
 	notifier := newTreeNotifier(func(b *bridge.Bridge, event treeEvent) {
 		host.Notify(b, treeNotifications[event].name, treeNotifications[event].oid)
@@ -59,7 +56,7 @@ func New(host feature.Host, config feature.Config) []feature.Hooks {
 	return []feature.Hooks{
 		{Overlay: monitor.Overlay, Observe: monitor.Observe, Plan: monitor.Plan, Drift: monitor.Differences, Look: monitor.Look, Start: resume, Run: monitor.Run},
 		{Reread: reread, Restored: missed.note, Observe: missed.makeUp, Diagnose: mstpctl(config.Mstpctl).diagnose},
-		{Observe: overheard.observe, Want: want},
+		{Observe: overheard.observe, Want: monitor.Want},
 		{Observe: notifier.observe, Run: notifier.run},
 	}
 }

@@ -130,10 +130,10 @@ func timeFDBShow(l *lab.Lab) time.Duration {
 	return time.Since(started)
 }
 
-// idlePercent is the share of a core that a process uses over some quiet seconds.
+// idlePercent is the share of a core that a process uses over a quiet minute, in which a garbage collection weighs little.
 func idlePercent(b *testing.B, p *lab.Process) float64 {
-	const quiet = 10 * time.Second
-	time.Sleep(quiet) // for the runtime to hand back the memory that the start needed
+	const quiet = time.Minute
+	time.Sleep(10 * time.Second) // for the runtime to hand back the memory that the start needed
 	before := cpuTime(b, p)
 	time.Sleep(quiet)
 	return 100 * float64(cpuTime(b, p)-before) / float64(quiet)

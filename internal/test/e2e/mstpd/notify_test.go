@@ -77,6 +77,7 @@ func BenchmarkElectionAtRest(b *testing.B) {
 		return
 	}
 	n := newNetwork(b, daemon, filepath.Join(filepath.Dir(daemon), "mstpctl"), "br1", "br0")
+	n.Run("ip link set up2 down") // or word of the old root circles for seconds before there is an election
 	trapd := n.StartTrapd(lab.V2c)
 	n.serve()
 	trapd.MeasureDelay(b, "newRoot", func() {

@@ -15,7 +15,14 @@ var hostTables = []agentx.OID{
 
 // HasHosts reports whether a table of learned addresses reaches into the names from first to all below last.
 func HasHosts(first, last agentx.OID) bool {
-	return slices.ContainsFunc(hostTables, func(table agentx.OID) bool {
-		return (first.Compare(table) < 0 || first.HasPrefix(table)) && (last.Compare(table) >= 0 || table.HasPrefix(last))
-	})
+	return slices.ContainsFunc(hostTables, func(table agentx.OID) bool { return reaches(table, first, last) })
+}
+
+var dot1dStp = dot1d.Module().ID.Sub(2)
+
+// HasTree is as HasHosts, for the instances of the spanning tree.
+func HasTree(first, last agentx.OID) bool { return reaches(dot1dStp, first, last) }
+
+func reaches(subtree, first, last agentx.OID) bool {
+	return (first.Compare(subtree) < 0 || first.HasPrefix(subtree)) && (last.Compare(subtree) >= 0 || subtree.HasPrefix(last))
 }

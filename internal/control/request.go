@@ -69,4 +69,8 @@ type Status struct {
 	Bridge string
 	// Bridges are the names of all.
 	Bridges []string
+	// TRILLSocket is where it waits for an engine, unless it is empty.
+	TRILLSocket string `json:",omitzero"`
+	// Neighbours are the adjacent RBridges, by the name of each bridge whose TRILL engine has any.
+	Neighbours map[string][]bridge.Neighbour `json:",omitzero"`
 }

@@ -58,8 +58,12 @@ func (d *daemon) status() *control.Status {
 	if b := d.views.get(""); b != nil {
 		status.Bridge = b.Name
 	}
+	status.TRILLSocket, status.Neighbours = d.options.TRILLSocket, map[string][]bridge.Neighbour{}
 	for _, b := range d.views.all() {
 		status.Bridges = append(status.Bridges, b.Name)
+		for neighbour := range b.Engine().Neighbours.All() {
+			status.Neighbours[b.Name] = append(status.Neighbours[b.Name], neighbour)
+		}
 	}
 	return status
 }

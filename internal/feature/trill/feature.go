@@ -10,6 +10,7 @@ import (
 	"bridgemibd/bridge"
 	"bridgemibd/bridge/trill"
 	"bridgemibd/internal/feature"
+	"bridgemibd/internal/linux/nft"
 	"bridgemibd/internal/linux/unixsocket"
 	"bridgemibd/mib/rbridge"
 )
@@ -31,7 +32,7 @@ func New(host feature.Host, config feature.Config) []feature.Hooks {
 		f.Overlay = c.overlay
 	}
 	if config.TRILLSocket != "" {
-		f.Observe, f.Start = c.link.Observe, c.listen
+		f.Observe, f.Start, f.Diagnose = c.link.Observe, c.listen, diagnoseStoppedEngine
 		f.Plan = func(change bridge.Change) ([]bridge.Step, error) { return c.link.Plan(change), nil }
 		f.Run = func(ctx context.Context) { c.link.Serve(ctx, c.listener) }
 	}
@@ -62,4 +63,16 @@ func (c *campusKeeper) notifyOf(b *bridge.Bridge, event trill.Event) {
 	} else {
 		c.host.Notify(b, "rbridgeBaseTopologyChange", rbridge.TopologyChange)
 	}
+}
+
+// diagnoseStoppedEngine knows one by rbridged's rules, which stay, and its tap, which goes with the process.
+func diagnoseStoppedEngine(_ context.Context, b *bridge.Bridge) []feature.Finding {
+	if released, err := (nft.Table{Purpose: nft.EnginePurpose, Bridge: b.Name}).Installed(); released || err != nil {
+		return nil
+	}
+	if _, err := net.InterfaceByName(fmt.Sprint("trill", b.IfIndex)); err == nil {
+		return nil
+	}
+	return []feature.Finding{{Check: "trill-engine", Level: feature.Problem, Remedy: []string{},
+		Message: fmt.Sprintf(`rbridged has stopped, so the ports of %s are closed; start it, or run "rbridged release %[1]s"`, b.Name)}}
 }

@@ -29,6 +29,7 @@ func (e *examination) checkBridges(ctx context.Context, agent *daemon.Onlooker) 
 			e.checkVLANs(b)
 		}
 		e.findings = append(e.findings, agent.Diagnose(ctx, b)...)
+		e.checkTRILLLinks(b)
 	}
 	e.checkLLDP(chosen)
 	e.checkNumbers(chosen)
@@ -52,6 +53,24 @@ func (e *examination) checkVLANs(b *bridge.Bridge) {
 		e.report("vlan-statistics", feature.Warning, remedy, "%s has no counters per port and VLAN, which need vlan_stats_enabled and vlan_stats_per_port%s", b.Name, advice)
 	default:
 		e.report("vlan-statistics", feature.OK, nil, "%s filters VLANs, and counts them per port", b.Name)
+	}
+}
+
+func (e *examination) checkTRILLLinks(b *bridge.Bridge) {
+	// A host's 1500 octets, behind the TRILL header and the inner Ethernet header and tag.
+	const fullMTU, untested = 1524, 0
+	if e.status == nil {
+		return
+	}
+	for _, n := range e.status.Neighbours[b.Name] {
+		switch {
+		case n.FailedMTUTest:
+			e.report("trill-mtu", feature.Warning, nil,
+				"the link from %s to the RBridge at %s fails the MTU test, and is not used; raise the MTU along it, or lower rbridgeTrillMinMtuDesired", b.Name, n.Address)
+		case n.MTU != untested && n.MTU < fullMTU:
+			e.report("trill-mtu", feature.Warning, nil,
+				"the link from %s to the RBridge at %s carries only %d octets, so full-sized frames are lost; give it an MTU of %d at both ends", b.Name, n.Address, n.MTU, fullMTU)
+		}
 	}
 }
 

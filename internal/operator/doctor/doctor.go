@@ -2,6 +2,7 @@
 package doctor
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -48,8 +49,9 @@ func Examine(ctx context.Context, options daemon.Options, environment service.En
 	e.checkDaemon(ctx, e.checkSnmpd(ctx))
 	e.checkHandlers()
 
-	if e.status != nil && options.Bridge == "" {
-		options.Bridge = e.status.Bridge // its choice sticks, so may differ from a fresh one
+	if e.status != nil {
+		options.Bridge = cmp.Or(options.Bridge, e.status.Bridge) // its choice sticks, so may differ from a fresh one
+		options.TRILLSocket = e.status.TRILLSocket
 	}
 	agent, err := daemon.Look(ctx, options)
 	if err != nil {

@@ -63,8 +63,10 @@ func releaseCommand(runDir *string) *cobra.Command {
 		Short: "Return a bridge to plain bridging",
 		Long: `Release stops the bridge's engine, if one runs, and opens every port. The bridge
 then runs no spanning tree, so cables that form a ring of plain bridges loop.`,
-		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return errors.New(`name one bridge, as in "rbridged release br0"`)
+			}
 			return engine.Release(command.Context(), *runDir, args[0], newLogger())
 		},
 	}

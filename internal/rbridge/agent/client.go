@@ -74,7 +74,7 @@ func (c *Client) Run(ctx context.Context) {
 	for complained := false; ctx.Err() == nil; {
 		served, err := c.converse(ctx)
 		if ctx.Err() == nil && (served || !complained) {
-			c.log.Warn("no connection to the agent; bridgemibd must run with the same --trill-socket (retrying)", "socket", c.socket, "reason", err)
+			c.log.Warn("the agent does not serve this engine (retrying)", "reason", err, "socket", c.socket)
 		}
 		complained = true
 		select {
@@ -87,7 +87,7 @@ func (c *Client) Run(ctx context.Context) {
 func (c *Client) converse(ctx context.Context) (served bool, err error) {
 	connection, err := new(net.Dialer).DialContext(ctx, "unix", c.socket)
 	if err != nil {
-		return false, err
+		return false, fmt.Errorf("%w; bridgemibd must run with the same --trill-socket", err)
 	}
 	defer connection.Close()
 	defer context.AfterFunc(ctx, func() { _ = connection.Close() })()

@@ -27,7 +27,7 @@ const (
 
 const (
 	socketSuffix    = ".sock"
-	controlPatience = 30 * time.Second
+	controlPatience = 10 * time.Second
 )
 
 // errNotRunning means that nobody listens at a control socket.
@@ -62,7 +62,10 @@ func (e *engine) answer(connection net.Conn) {
 	request, _ := bufio.NewReader(io.LimitReader(connection, 64)).ReadString('\n')
 	switch status := e.status.Load(); {
 	case request == askStop+"\n":
-		e.stop(nil)
+		// The write fails if the asker has given up, and would no longer open the ports.
+		if _, err := fmt.Fprintln(connection, "stopping"); err == nil {
+			e.stop(nil)
+		}
 	case request != askShow+"\n":
 	case status == nil:
 		fmt.Fprintf(connection, "%s is waiting for its configuration from %s, with every port closed.\n", e.Bridge, e.Socket)
@@ -80,13 +83,15 @@ func ask(ctx context.Context, runDir, bridgeName, request string, answer io.Writ
 	}
 	defer connection.Close()
 	_ = connection.SetDeadline(time.Now().Add(controlPatience)) // fails only if the connection has
+	var text []byte
 	if _, err = fmt.Fprintln(connection, request); err == nil {
-		_, err = io.Copy(answer, connection)
+		text, err = io.ReadAll(connection)
 	}
 	if err != nil {
-		return fmt.Errorf("the engine of %s does not answer: %w", bridgeName, err)
+		return fmt.Errorf("the engine of %s does not answer: %w; end it, as with \"systemctl stop rbridged\", and try again", bridgeName, err)
 	}
-	return nil
+	_, err = answer.Write(text)
+	return err
 }
 
 // Show prints the state of a bridge's engine, or with "" of every engine.

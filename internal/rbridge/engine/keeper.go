@@ -80,6 +80,7 @@ func (k *keeper) shut() {
 	k.cancel()
 	<-k.ended
 	b := k.wish.Load().bridge
+	k.kernel.Sync(b.IfIndex)
 	if latest := k.kernel.Bridge(k.Bridge); latest != nil && latest.IfIndex == b.IfIndex {
 		b = latest
 	}

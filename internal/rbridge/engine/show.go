@@ -39,7 +39,11 @@ func describe(out io.Writer, bridgeName string, s *node.Status, addresses *stati
 	fmt.Fprintln(w, "\nPORT\tROLE\tVLAN\tFORWARDS\tINHIBITED\tIN\tOUT\tUNSENT\tMALFORMED")
 	for _, p := range s.Ports {
 		names[p.ID] = p.Name
-		fmt.Fprintf(w, "%s\t%s\t%d\t%s\t%s\t%d\t%d\t%d\t%d\n", p.Name, role(p), p.DesignatedVLAN, orDash(p.Open().String()), orDash(p.Inhibited.String()),
+		inhibited := orDash(p.Inhibited.String())
+		if p.PortInhibited {
+			inhibited = "all"
+		}
+		fmt.Fprintf(w, "%s\t%s\t%d\t%s\t%s\t%d\t%d\t%d\t%d\n", p.Name, role(p), p.DesignatedVLAN, orDash(p.Open().String()), inhibited,
 			p.Counters.In.Load(), p.Counters.Out.Load(), p.Counters.Unsent.Load(), p.Counters.Malformed.Load())
 	}
 

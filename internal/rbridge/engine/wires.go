@@ -8,7 +8,6 @@ import (
 	"bridgemibd/bridge"
 	"bridgemibd/internal/rbridge/forward"
 	"bridgemibd/internal/rbridge/host"
-	"bridgemibd/internal/rbridge/node"
 	"bridgemibd/internal/rbridge/wire"
 )
 
@@ -38,8 +37,17 @@ type wires struct {
 }
 
 type portSockets struct {
-	ifIndex       int32
-	data, control *host.Socket
+	ifIndex int32
+	// byTraffic has a socket for each kind. All of IS-IS is sent on the urgent one.
+	byTraffic [host.Flooding + 1]*host.Socket
+}
+
+func (s *portSockets) close() {
+	for _, socket := range s.byTraffic {
+		if socket != nil {
+			go socket.Close()
+		}
+	}
 }
 
 func newWires(tap *host.Tap, log *slog.Logger) *wires {
@@ -55,8 +63,7 @@ func (w *wires) follow(ports []*bridge.Port, plane *forward.Plane) {
 	for number := range w.ports {
 		if s := w.ports[number].Load(); s != nil && s.ifIndex != wanted[number] {
 			w.ports[number].Store(nil)
-			go s.data.Close()
-			go s.control.Close()
+			s.close()
 		}
 	}
 	for _, port := range ports {
@@ -72,26 +79,21 @@ func (w *wires) follow(ports []*bridge.Port, plane *forward.Plane) {
 func (w *wires) isOpen(port *bridge.Port) bool { return w.ports[port.Number].Load() != nil }
 
 func (w *wires) open(port *bridge.Port, plane *forward.Plane) error {
-	data, err := host.OpenSocket(port.IfIndex, host.Data)
-	if err != nil {
-		return err
+	s, id := &portSockets{ifIndex: port.IfIndex}, uint16(port.Number)
+	for traffic := range s.byTraffic {
+		var err error
+		if s.byTraffic[traffic], err = host.OpenSocket(port.IfIndex, host.Traffic(traffic)); err != nil {
+			s.close()
+			return err
+		}
 	}
-	control, err := host.OpenSocket(port.IfIndex, host.Control)
-	if err != nil {
-		go data.Close()
-		return err
-	}
-	id := uint16(port.Number)
-	w.ports[id].Store(&portSockets{port.IfIndex, data, control})
-	go data.Read(func(tag wire.Tag, buffer []byte) { plane.Receive(id, tag, buffer) })
-	go control.Read(func(tag wire.Tag, buffer []byte) {
-		if frame := buffer[forward.Headroom:]; node.IsUrgent(frame) {
-			select {
-			case w.urgent <- received{id, tag, slices.Clone(frame)}:
-			case <-w.closed:
-			}
-		} else {
-			w.offer(id, tag, frame)
+	w.ports[id].Store(s)
+	go s.byTraffic[host.Data].Read(func(tag wire.Tag, buffer []byte) { plane.Receive(id, tag, buffer) })
+	go s.byTraffic[host.Flooding].Read(func(tag wire.Tag, buffer []byte) { w.offer(id, tag, buffer[forward.Headroom:]) })
+	go s.byTraffic[host.Urgent].Read(func(tag wire.Tag, buffer []byte) {
+		select {
+		case w.urgent <- received{id, tag, slices.Clone(buffer[forward.Headroom:])}:
+		case <-w.closed:
 		}
 	})
 	return nil
@@ -114,13 +116,13 @@ func (w *wires) close() {
 
 func (w *wires) sendControl(port uint16, frame []byte) bool {
 	s := w.ports[port].Load()
-	return s != nil && s.control.Send(frame)
+	return s != nil && s.byTraffic[host.Urgent].Send(frame)
 }
 
 // Transmit is part of forward.Output.
 func (w *wires) Transmit(port uint16, frame []byte) bool {
 	s := w.ports[port].Load()
-	return s != nil && s.data.Send(frame)
+	return s != nil && s.byTraffic[host.Data].Send(frame)
 }
 
 // Deliver is part of forward.Output.

@@ -60,3 +60,41 @@ func TestForwardingAllocatesNothing(t *testing.T) {
 		}
 	}
 }
+
+type lastPort struct {
+	tally
+	port uint16
+}
+
+func (l *lastPort) Transmit(port uint16, _ []byte) bool { l.port = port; return true }
+
+// RFC 7780, 2.3. Ports 2 and 3 both lead to the sender, and port 4 to another RBridge.
+func TestAnOverloadedRBridge(t *testing.T) {
+	vlan1, own, neighbour := bridge.VLANsIn(bridge.VLANRange{First: 1, Last: 1}), bridge.MAC{2, 3}, bridge.MAC{2, 4}
+	port := &Port{Address: own, VLANs: bridge.Membership{Member: vlan1, PVID: 1}, DesignatedVLAN: 1, CarriesTRILL: true,
+		Neighbours: []Neighbour{{neighbour, 9}}, Counters: &Counters{}}
+	out := &lastPort{}
+	plane := NewPlane(1, stations.New(func() {}), out)
+	plane.Install(&Table{Nicknames: []bridge.Nickname{1}, VLANs: vlan1, AcceptNonAdjacent: true, Ports: map[uint16]*Port{2: port, 3: port, 4: port}, Tables: &route.Tables{
+		Overloaded: true, Routes: map[bridge.Nickname]route.Route{3: {Hops: []route.Hop{{Port: 2, System: 9}}}},
+		Detours: []route.Hop{{Port: 2, System: 9}, {Port: 3, System: 9}, {Port: 4, System: 8}},
+	}})
+	receive := func(to, from bridge.MAC, header wire.DataHeader) {
+		frame := append(wire.AppendEthernet(make([]byte, Headroom), to, from, 0, wire.TypeTRILL), make([]byte, wire.DataHeaderSize)...)
+		header.HopCount = 5
+		header.Put(frame[Headroom+wire.EthernetSize:])
+		plane.Receive(2, 0, wire.AppendEthernet(frame, bridge.MAC{2, 1}, bridge.MAC{2, 2}, 1, 0x0800))
+	}
+	for _, egress := range []bridge.Nickname{3, 4} {
+		out.port = 0
+		if receive(own, neighbour, wire.DataHeader{Ingress: 2, Egress: egress}); out.port != 4 {
+			t.Errorf("a frame for %d left by port %d, want 4", egress, out.port)
+		}
+	}
+	receive(wire.AllRBridges, bridge.MAC{2, 5}, wire.DataHeader{MultiDestination: true, Ingress: 2, Egress: 3})
+	receive(wire.AllRBridges, neighbour, wire.DataHeader{MultiDestination: true, Ingress: 0xffc0, Egress: 3})
+	receive(wire.AllRBridges, neighbour, wire.DataHeader{MultiDestination: true, Ingress: 2, Egress: 3})
+	if out.delivered != 1 {
+		t.Errorf("%d floods were delivered, want only that of a neighbour with a nickname", out.delivered)
+	}
+}

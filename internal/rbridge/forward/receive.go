@@ -62,14 +62,14 @@ func (p *Plane) Receive(id uint16, tag wire.Tag, buffer []byte) {
 // relay forwards a unicast frame that is for another RBridge.
 func (p *Plane) relay(t *Table, a *arrival) {
 	wire.CountHop(a.buffer[a.start:])
-	if r, known := t.Routes[a.Egress]; known {
+	if r, known := t.Routes[a.Egress]; known && !t.Overloaded {
 		p.sendTo(t, r.Hops[p.choose(a.packet, len(r.Hops))], a.packet)
 		return
 	}
 	first := p.choose(a.packet, len(t.Detours))
 	for i := range t.Detours {
 		hop := t.Detours[(first+i)%len(t.Detours)]
-		if wire.IsNickname(a.Egress) && hop.Address != wire.Source(a.buffer[Headroom:]) {
+		if wire.IsNickname(a.Egress) && hop.System != a.sender {
 			p.sendTo(t, hop, a.packet)
 			return
 		}
@@ -83,7 +83,7 @@ func (p *Plane) distribute(t *Table, a *arrival) {
 		return
 	}
 	if t.Overloaded { // it is a leaf of every tree, and cannot know which (RFC 7780, 2.3.2)
-		if wire.IsNickname(a.Egress) && !slices.Contains(t.Nicknames, a.Ingress) {
+		if a.sender != 0 && wire.IsNickname(a.Egress) && wire.IsNickname(a.Ingress) && !slices.Contains(t.Nicknames, a.Ingress) {
 			p.egress(t, a)
 		}
 		return

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
 	"slices"
 	"time"
 
@@ -88,7 +89,7 @@ func (g *Gate) setStates(b *bridge.Bridge, open Openings) error {
 		old, known := before[port.IfIndex]
 		members := VLANsOf(b, port).Member
 		wanted := portStates{open[port.IfIndex].Intersect(members), members.Minus(open[port.IfIndex])}
-		err := setPortState(port, b.VLANAware || !wanted.open.IsZero())
+		err := setPortState(b, port, b.VLANAware || !wanted.open.IsZero())
 		if b.VLANAware && err == nil && (!known || !old.open.Equal(wanted.open) || !old.blocked.Equal(wanted.blocked) || g.bridge == nil || !g.bridge.VLANAware) {
 			err = setVLANStates(port.IfIndex, wanted)
 		}
@@ -112,17 +113,29 @@ func setVLANStates(ifIndex int32, s portStates) error {
 	return setVLANOption(ifIndex, s.open, vlanState, byte(bridge.Forwarding))
 }
 
-// setPortState stands in for per-VLAN states on a bridge that has none. With spanning tree off,
-// the kernel turns blocking into forwarding at once, and leaves listening.
-func setPortState(port *bridge.Port, forwards bool) error {
-	wanted := bridge.Listening
-	if forwards {
-		wanted = bridge.Forwarding
+// setPortState stands in for per-VLAN states on a bridge that has none. With spanning tree off, the kernel turns
+// blocking into forwarding at once. It leaves listening, unless the timer of a port that has just come up still runs,
+// and it leaves disabled, unless anything about the device changes.
+func setPortState(b *bridge.Bridge, port *bridge.Port, forwards bool) error {
+	wanted := bridge.Forwarding
+	if !forwards {
+		if wanted = bridge.Listening; port.STP.State != wanted && forwardDelayRuns(port) {
+			wanted = bridge.Disabled
+		}
 	}
-	if port.STP.State == wanted || port.STP.State == bridge.Disabled {
+	if port.STP.State == wanted || !b.Up || !port.Carrier {
 		return nil
 	}
-	return setPort(port.IfIndex, nl.NewRtAttr(unix.IFLA_BRPORT_STATE, []byte{byte(wanted)}))
+	return writePortState(port, wanted)
+}
+
+func forwardDelayRuns(port *bridge.Port) bool {
+	left, _ := os.ReadFile("/sys/class/net/" + port.Name + "/brport/forward_delay_timer")
+	return string(left) != "0\n"
+}
+
+func writePortState(port *bridge.Port, state bridge.PortState) error {
+	return setPort(port.IfIndex, nl.NewRtAttr(unix.IFLA_BRPORT_STATE, []byte{byte(state)}))
 }
 
 // Release returns a bridge to plain bridging. b is nil if the bridge is gone, and only its table is left.
@@ -141,8 +154,9 @@ func Release(name string, b *bridge.Bridge) error {
 	defer tap.Close()
 	for _, port := range b.Ports {
 		err := setVLANStates(port.IfIndex, portStates{open: port.Member})
-		if err == nil && b.STP.Mode == bridge.STPOff {
-			err = setPortState(port, true)
+		// Whatever the snapshot says, since it may be older than the engine's last change.
+		if err == nil && b.Up && b.STP.Mode == bridge.STPOff {
+			err = writePortState(port, bridge.Forwarding)
 		}
 		if err != nil && !overtaken(err) {
 			return fmt.Errorf("opening %s: %w", port.Name, err)

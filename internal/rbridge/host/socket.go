@@ -12,14 +12,16 @@ import (
 	"bridgemibd/internal/rbridge/wire"
 )
 
-// Traffic is what a socket receives. Each kind has its own queue in the kernel, so that data cannot crowd out Hellos.
+// Traffic is what a socket receives. Each kind has its own queue in the kernel, so that neither data nor LSPs crowd out Hellos.
 type Traffic uint8
 
 // The kinds.
 const (
 	Data Traffic = iota
-	// Control is IS-IS frames and BPDUs.
-	Control
+	// Urgent keeps adjacencies alive and loops away: Hellos, MTU probes and BPDUs.
+	Urgent
+	// Flooding is the other IS-IS frames.
+	Flooding
 )
 
 const (
@@ -44,7 +46,7 @@ func OpenSocket(ifIndex int32, traffic Traffic) (*Socket, error) {
 	if unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, queueSize) != nil { // as in a user namespace
 		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, queueSize)
 	}
-	if traffic == Control {
+	if traffic == Urgent {
 		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, queueSize)
 		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_PRIORITY, controlPriority)
 	}
@@ -71,11 +73,20 @@ func (t Traffic) filter() []unix.SockFilter {
 	if t == Data {
 		return []unix.SockFilter{loadType, {Code: ifEqual, K: wire.TypeTRILL, Jf: 1}, take, leave}
 	}
+	urgent, other := take, leave
+	if t == Flooding {
+		urgent, other = leave, take
+	}
+	const kindAt, kindMask = wire.EthernetSize + 4, 0x1f
 	return []unix.SockFilter{
-		loadType, {Code: ifEqual, K: wire.TypeISIS, Jt: 4},
 		{Code: loadWord}, {Code: ifEqual, K: binary.BigEndian.Uint32(wire.AllBridges[:]), Jf: 3},
-		{Code: loadHalf, K: 4}, {Code: ifEqual, Jf: 1},
-		take, leave,
+		{Code: loadHalf, K: 4}, {Code: ifEqual, Jf: 1}, urgent,
+		loadType, {Code: ifEqual, K: wire.TypeISIS, Jt: 1}, leave,
+		{Code: unix.BPF_LD | unix.BPF_LEN}, {Code: unix.BPF_JMP | unix.BPF_JGT, K: kindAt, Jt: 1}, other,
+		{Code: unix.BPF_LD | unix.BPF_B | unix.BPF_ABS, K: kindAt}, {Code: unix.BPF_ALU | unix.BPF_AND, K: kindMask},
+		{Code: ifEqual, K: uint32(wire.KindLANHello), Jt: 4}, {Code: ifEqual, K: uint32(wire.KindP2PHello), Jt: 3},
+		{Code: ifEqual, K: uint32(wire.KindMTUProbe), Jt: 2}, {Code: ifEqual, K: uint32(wire.KindMTUAck), Jt: 1},
+		other, urgent,
 	}
 }
 

@@ -116,6 +116,8 @@ func (p *Port) restart(now clock.Time) {
 	p.helloAt, p.lastHello, p.due = now, now, now
 	p.rootUntil, p.notifying = 0, false
 	p.becomeDRB(now)
+	// The DRB's appointments go by nickname, so they may be meant for another port of this RBridge that this one has yet to hear.
+	p.vlanInhibition.extend(p.config.VLANs.Member, now+p.rbridge.Holding)
 }
 
 // Due returns when Advance has work.

@@ -6,15 +6,6 @@ import (
 	"bridgemibd/internal/rbridge/wire"
 )
 
-// IsUrgent reports whether a frame keeps adjacencies alive or loops away, and so must not wait behind LSPs.
-func IsUrgent(frame []byte) bool {
-	if len(frame) < wire.EthernetSize {
-		return false
-	}
-	header, _, _ := wire.DecodeHeader(frame[wire.EthernetSize:])
-	return header.Kind.IsHello() || header.Kind.IsMTU() || wire.Destination(frame) == wire.AllBridges
-}
-
 // Receive takes an IS-IS frame or a BPDU whose tag has been taken off. It does not keep the frame.
 func (n *Node) Receive(now clock.Time, id uint16, tag wire.Tag, frame []byte) {
 	p := n.port(id)

@@ -23,6 +23,7 @@ type Adjacency struct {
 type Hop struct {
 	Port     uint16
 	Address  bridge.MAC
+	System   wire.SystemID
 	Nickname bridge.Nickname
 }
 
@@ -41,7 +42,7 @@ type Tables struct {
 	// Routes leaves out this RBridge.
 	Routes map[bridge.Nickname]Route
 	Trees  []Tree
-	// Overloaded is set if this RBridge is. It then hands what it has no route for to one of Detours (RFC 7780, 2.3.1).
+	// Overloaded is set if this RBridge is. It then hands transit frames to one of Detours (RFC 7780, 2.3.1).
 	Overloaded bool
 	Detours    []Hop
 }
@@ -51,11 +52,13 @@ func (c *Campus) Tables(adjacencies []Adjacency, multipath bool) *Tables {
 	t := &Tables{Routes: make(map[bridge.Nickname]Route, len(c.Claims)), Trees: c.trees(adjacencies), Overloaded: c.self.Overloaded}
 	hops := make([]Hop, len(adjacencies))
 	for i, a := range adjacencies {
-		hops[i] = Hop{Port: a.Port, Address: a.Address}
-		if n := c.Node(a.System.Node(0)); n != nil {
-			if hops[i].Nickname = c.Nickname(n); t.Overloaded && !n.Overloaded {
-				t.Detours = append(t.Detours, hops[i])
-			}
+		hops[i] = Hop{Port: a.Port, Address: a.Address, System: a.System}
+		n := c.Node(a.System.Node(0)) // nil if there was no room for its LSP
+		if n != nil {
+			hops[i].Nickname = c.Nickname(n)
+		}
+		if t.Overloaded && (n == nil || !n.Overloaded) {
+			t.Detours = append(t.Detours, hops[i])
 		}
 	}
 	exits, distances := c.exits(adjacencies)

@@ -175,8 +175,14 @@ func (h *Hello) decodeCapabilities(r reader) (hasFlags bool) {
 			enabled, _ := value.bitmap()
 			h.Enabled = h.Enabled.Union(bridge.VLANsIn(enabled...))
 		case subAppointments:
-			if h.Appointments = value.appointments(h.Appointments); h.Appointments == nil {
+			// An empty one revokes, but one that names no VLAN is ignored (RFC 7176, 2.2.3).
+			if !value.more() && h.Appointments == nil {
 				h.Appointments = []Appointment{}
+			}
+			for _, a := range value.appointments(nil) {
+				if max(a.VLANs.First, 1) <= min(a.VLANs.Last, bridge.MaxVID) {
+					h.Appointments = append(h.Appointments, a)
+				}
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"testing"
 
@@ -19,7 +20,7 @@ func largestHello() *Hello {
 	}
 	return &Hello{
 		Source: 1, LAN: 0x101, Forwarder: true, Mapping: true, Trunk: true, Neighbours: ListNeighbours(records),
-		Enabled: bridge.VLANsIn(vlans...), Appointments: make([]Appointment, MaxAppointments), Scopes: []Scope{CircuitScope, CampusScope},
+		Enabled: bridge.VLANsIn(vlans...), Appointments: slices.Repeat([]Appointment{{100, bridge.VLANRange{First: 1, Last: 1}}}, MaxAppointments), Scopes: []Scope{CircuitScope, CampusScope},
 	}
 }
 
@@ -130,4 +131,14 @@ func TestCircuitScopeContent(t *testing.T) {
 		Appointments: []Appointment{{100, vlans(10, 11)}, {101, vlans(20, 20)}, {102, vlans(21, 21)}, {102, vlans(22, 22)}},
 		Revocations:  []Appointment{{100, vlans(12, 17)}},
 	})
+}
+
+// RFC 7176, 2.2.3.
+func TestAnAppointmentOfNoVLANRevokesNothing(t *testing.T) {
+	for _, vlans := range []bridge.VLANRange{{First: 20, Last: 10}, {}, {First: 0xfff, Last: 0xfff}} {
+		got, err := DecodeHello((&Hello{Source: 1, SentIn: 1, DesiredVLAN: 1, Appointments: []Appointment{{100, vlans}}}).Encode())
+		if err != nil || got.Appointments != nil {
+			t.Errorf("%v reads %+v, %v", vlans, got, err)
+		}
+	}
 }

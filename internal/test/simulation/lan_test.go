@@ -160,3 +160,23 @@ func TestALinkBelowTheCampusMTUIsNotUsed(t *testing.T) {
 	want(c, "the hops around it", c.rbridges[0].Status().Routes[c.rbridges[1].nickname()].Distance, 2)
 	c.wantBroadcasts(c.rbridges...)
 }
+
+func TestAPortThatComesUpWaitsForItsSibling(t *testing.T) {
+	c := newCampus(t, 1, 2)
+	l := c.link(0, 0, 1)
+	l.ports[0].edit(func(config *link.Config) { tagged(10)(config); config.Up = false })
+	l.ports[1].edit(tagged(10))
+	c.run(2 * startUp)
+	c.wantOpen(l, "", "10", "1")
+	l.watch = func(from *port, frame []byte) []byte {
+		if from == l.ports[1] {
+			return nil
+		}
+		return frame
+	}
+	l.ports[0].edit(func(config *link.Config) { config.Up = true })
+	for range 30 {
+		c.run(100 * time.Millisecond)
+		want(c, "what the newcomer passes", l.ports[0].status().Open().String(), "")
+	}
+}

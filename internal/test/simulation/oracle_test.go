@@ -95,7 +95,7 @@ func (o oracle) agreesOnRoutes(c *campus, self int, names []bridge.Nickname) err
 			if s.cost+o.cost[s.far][target] != cost {
 				continue
 			}
-			if ways++; !slices.Contains(got.Hops, route.Hop{Port: s.from.id, Address: s.to.config().Address, Nickname: names[s.far]}) {
+			if ways++; !slices.Contains(got.Hops, route.Hop{Port: s.from.id, Address: s.to.config().Address, System: s.to.rbridge.system, Nickname: names[s.far]}) {
 				return fmt.Errorf("the route to %s lacks port %d: %+v", c.rbridges[target].system, s.from.id, got)
 			}
 		}

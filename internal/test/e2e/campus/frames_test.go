@@ -32,7 +32,7 @@ func (r *ring) carriesIP() { r.WantIP(r.A, r.B, "bridge vlan add dev machine vid
 func (r *ring) outlivesTheAgent() {
 	r.Want("hb", lab.Frame{}, "ha hc")
 	r.A.Agent.Kill()
-	r.A.Engine.AwaitLogged(2, "no connection to the agent")
+	r.A.Engine.AwaitLogged(2, "the agent does not serve this engine")
 	r.WantAll("ha", rig.Flows(lab.Frame{}), "hb hc")
 	r.A.Agent.Restart()
 	r.A.SNMP.AwaitWalk("rbridgeUniFibHopCount", r.A.Route(r.B.Nickname(), r.B, 1), r.A.Route(r.C.Nickname(), r.C, 1))

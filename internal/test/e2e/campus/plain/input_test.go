@@ -111,3 +111,28 @@ func TestRefusals(t *testing.T) {
 		t.Errorf("once spanning tree was on, it ended with the status %d", status)
 	}
 }
+
+// With spanning tree off, the kernel still runs the forward delay of a port that comes up, and ends it by forwarding.
+func TestAPortThatHasJustComeUpStaysClosedWithoutTheEngine(t *testing.T) {
+	t.Parallel()
+	c := rig.New(t, "forward_delay 200", "a")
+	s := c.Switches[0]
+	c.Start()
+	c.Settle()
+	s.Run("ip link set ha down", "ip link set ha up")
+	s.AwaitUp("ha")
+	s.Engine.Stop()
+	s.AwaitSysfs("ha/brport/forward_delay_timer", "0")
+	if state := s.Sysfs("ha/brport/state"); state != "0" && state != "1" {
+		t.Errorf("the port has the state %s, want disabled or listening", state)
+	}
+	doctor := func() string {
+		return s.Agent.Exec("doctor", "--agentx", s.Snmpd.AgentX, "--state-dir", s.Agent.StateDir).Stdout
+	}
+	if advice := doctor(); !strings.Contains(advice, "rbridged release br0") {
+		t.Errorf("doctor does not tell of the closed ports:\n%s", advice)
+	}
+	if result := s.Engine.Exec("release", "br0"); result.Code != 0 || s.Sysfs("ha/brport/state") != "3" || strings.Contains(doctor(), "rbridged") {
+		t.Errorf("the release has not opened the port, or doctor thinks so: %+v", result)
+	}
+}

@@ -54,6 +54,10 @@ func TestAddresses(t *testing.T) {
 	t.Parallel()
 	p := newPair(t)
 	p.a.Engine.AwaitLog("MTU of 1524", "port=ab", "carries=1500")
+	p.a.SNMP.Await("rbridgeTrillNbrMtu." + p.b.Address("ba") + "=1500")
+	if advice := p.a.Agent.Exec("doctor", "--agentx", p.a.Snmpd.AgentX, "--state-dir", p.a.Agent.StateDir).Stdout; !strings.Contains(advice, "carries only 1500 octets") {
+		t.Errorf("doctor does not tell of the short MTU:\n%s", advice)
+	}
 	p.followsAHostThatMoves()
 	checkSettings(t, p, pairSettings)
 	p.carriesSnoopedMulticast()

@@ -71,7 +71,7 @@ func (c *Campus) Start() {
 		c.StartEngine(s)
 	}
 	for _, s := range c.Switches {
-		s.Engine.AwaitLog("no connection to the agent")
+		s.Engine.AwaitLog("the agent does not serve this engine")
 	}
 	for _, s := range c.Switches {
 		s.SNMP = s.Start("--trill-socket", s.Engine.Socket)

@@ -36,7 +36,7 @@ test-unit: setup
 	GOGC=400 CGO_ENABLED=1 go test -race -vet=off $(TESTFLAGS) $$($(call LAB_PACKAGES,!))
 
 # The longest start first, so that no core idles at the end.
-LONGEST := $(addprefix bridgemibd/internal/test/e2e/,mstpd write harm campus/plain campus read garp rbridge hardware)
+LONGEST := $(addprefix bridgemibd/internal/test/e2e/,mstpd write harm profile campus neighbour campus/plain read garp rbridge hardware)
 
 test-e2e: setup
 	go test -vet=off -timeout 30m $(TESTFLAGS) $(LONGEST) $$($(call LAB_PACKAGES))

@@ -140,7 +140,9 @@ func (r *restorer) guard(b *bridge.Bridge, scope bridge.Scope) {
 	if now.Before(r.bootEnds) {
 		times = bootGuard
 	}
-	maps.DeleteFunc(r.guards, func(_ restoreTarget, g guard) bool { return now.After(g.ends) })
+	maps.DeleteFunc(r.guards, func(target restoreTarget, g guard) bool {
+		return now.After(g.ends) || target.bridge == b.Name && target.port != "" && b.PortByName(target.port) == nil
+	})
 	if r.watching {
 		for _, target := range targetsOf(b, scope) {
 			r.guards[target] = guard{quiet: times.quiet, ends: now.Add(times.quiet), last: now.Add(times.limit)}

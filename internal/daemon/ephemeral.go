@@ -126,6 +126,27 @@ func (o *deviceOwners) dropOrphans() (kept persist.Bridges, strays bool) {
 	return kept, strays
 }
 
+// claim notes the owners of settings before they are retained, so that no crash leaves one to the name's next device.
+func (o *deviceOwners) claim(bridges persist.Bridges) {
+	if o.owners == nil {
+		return
+	}
+	note := func(name, key string, ifIndex int32) {
+		if ifIndex != 0 && o.owners[key] == 0 && o.options.Ephemeral.Match(name) {
+			o.owners[key] = ifIndex
+		}
+	}
+	for name, settings := range bridges {
+		if b := o.views.get(name); b != nil && !settings.IsZero() {
+			note(name, name, b.IfIndex)
+			for _, port := range namedPorts(settings) {
+				note(port, name+"/"+port, ifIndexOfPort(b, port))
+			}
+		}
+	}
+	_ = o.notes.Save(o.owners) // dropOrphans tries again, and warns
+}
+
 // loadOwners gives what another boot has noted an owner that cannot exist.
 func (o *deviceOwners) loadOwners() {
 	noted, current := o.notes.LoadAny()

@@ -137,6 +137,7 @@ func (d *daemon) saveStep(after persist.Bridges) bridge.Step {
 	return bridge.Step{
 		What: "retaining the settings",
 		Do: func() (err error) {
+			d.devices.claim(after)
 			undo, err = d.store.held.Save(after)
 			return publish(after, err)
 		},

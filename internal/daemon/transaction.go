@@ -190,7 +190,7 @@ func (t *transaction) revert() {
 func (t *transaction) Cleanup() {
 	if t.locked {
 		if t.committed {
-			t.devices.dropOrphans() // it also notes whose the new settings are
+			t.devices.dropOrphans() // and the notes of settings that are no more
 		}
 		t.writing.unlock()
 	}

@@ -25,11 +25,9 @@ func main() {
 		panic(err)
 	}
 	lab.Enter(lab.VLANFiltering)
-	r := &reporter{}
 	if !*prepare {
-		show(r)
+		lab.Demonstrate(show)
 	}
-	r.exit()
 }
 
 func show(t lab.T) {
@@ -54,7 +52,7 @@ func show(t lab.T) {
 	snmp.Await("dot1qFdbDynamicCount.10=2", "dot1qFdbDynamicCount.20=2")
 	fmt.Println("\nsnmpd and `bridgemibd run --profile switch --protect swp4` are running, and each host has spoken.")
 
-	walk(snmp, "A manager reads the ports, the VLANs, and where each host is",
+	snmp.PrintWalk("A manager reads the ports, the VLANs, and where each host is",
 		"ifName", "dot1qVlanStaticName", "dot1qVlanStaticEgressPorts", "dot1qPvid", "dot1qTpFdbPort")
 	command := func(args ...string) {
 		fmt.Println("$ bridgemibd", strings.Join(args, " "))
@@ -71,49 +69,4 @@ func show(t lab.T) {
 	fmt.Printf("# Now they reach %s\n", hosts[1].Reach(lab.Frame{}))
 	snmp.Await("dot1qFdbDynamicCount.20=3")
 	command("find", hosts[1].MAC)
-}
-
-// walk prints the real snmpwalk's answers. The names come from objects.tsv, since Debian ships no MIB files.
-func walk(snmp *lab.Client, title string, objects ...string) {
-	fmt.Printf("\n# %s\n", title)
-	for _, object := range objects {
-		fmt.Println("$ snmpwalk -v2c -c", lab.Community, lab.Address, object)
-		for _, v := range snmp.ToolVarbinds("snmpwalk", object) {
-			fmt.Printf("    %s = %s\n", v.OID.Name(), v.Text())
-		}
-	}
-}
-
-// reporter is a lab.T outside a test.
-type reporter struct {
-	cleanups []func()
-	failed   bool
-}
-
-func (r *reporter) Helper()          {}
-func (r *reporter) Cleanup(f func()) { r.cleanups = append(r.cleanups, f) }
-func (r *reporter) Failed() bool     { return r.failed }
-
-func (r *reporter) Logf(format string, args ...any) { fmt.Fprintf(os.Stderr, format+"\n", args...) }
-
-func (r *reporter) Errorf(format string, args ...any) {
-	r.failed = true
-	r.Logf(format, args...)
-}
-
-func (r *reporter) Fatalf(format string, args ...any) {
-	r.Errorf(format, args...)
-	r.exit()
-}
-
-func (r *reporter) exit() {
-	for len(r.cleanups) > 0 {
-		last := r.cleanups[len(r.cleanups)-1]
-		r.cleanups = r.cleanups[:len(r.cleanups)-1]
-		last()
-	}
-	if r.failed {
-		os.Exit(1)
-	}
-	os.Exit(0)
 }

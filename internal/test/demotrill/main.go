@@ -3,7 +3,6 @@ package main
 
 import (
 	"fmt"
-	"os"
 
 	"bridgemibd/internal/test/e2e/campus/rig"
 	"bridgemibd/internal/test/lab"
@@ -22,9 +21,7 @@ Each now starts rbridged, bridgemibd and snmpd. No port opens before 9 s have pa
 func main() {
 	lab.BuildEngine()
 	lab.Enter(lab.PlainBridge)
-	r := &reporter{}
-	show(r)
-	r.exit()
+	lab.Demonstrate(show)
 }
 
 func show(t lab.T) {
@@ -48,53 +45,8 @@ func showRing(r *rig.Ring) {
 	r.Await("ha", lab.Frame{}, "hb hc")
 	r.Await("hc", lab.Frame{}, "ha hb")
 	fmt.Println("\nA broadcast from ha reaches hb and hc, once each. This is what a's snmpd answers:")
-	walk(r.A.SNMP, "Neighbours, and the largest frame that reached each", "rbridgeTrillNbrMtu")
-	walk(r.A.SNMP, "Routes, by nickname, port and next hop", "rbridgeUniFibHopCount")
-	walk(r.A.SNMP, "The distribution tree's root, and its ports", "rbridgeDtreeNickname", "rbridgeMultiFibPorts")
-	walk(r.A.SNMP, "The ports", "rbridgeBasePortState")
-}
-
-// walk prints the real snmpwalk's answers. The names come from objects.tsv, since Debian ships no MIB files.
-func walk(snmp *lab.Client, title string, objects ...string) {
-	fmt.Printf("\n# %s\n", title)
-	for _, object := range objects {
-		fmt.Println("$ snmpwalk -v2c -c", lab.Community, lab.Address, object)
-		for _, v := range snmp.ToolVarbinds("snmpwalk", object) {
-			fmt.Printf("    %s = %s\n", v.OID.Name(), v.Text())
-		}
-	}
-}
-
-// reporter is a lab.T outside a test.
-type reporter struct {
-	cleanups []func()
-	failed   bool
-}
-
-func (r *reporter) Helper()          {}
-func (r *reporter) Cleanup(f func()) { r.cleanups = append(r.cleanups, f) }
-func (r *reporter) Failed() bool     { return r.failed }
-
-func (r *reporter) Logf(format string, args ...any) { fmt.Fprintf(os.Stderr, format+"\n", args...) }
-
-func (r *reporter) Errorf(format string, args ...any) {
-	r.failed = true
-	r.Logf(format, args...)
-}
-
-func (r *reporter) Fatalf(format string, args ...any) {
-	r.Errorf(format, args...)
-	r.exit()
-}
-
-func (r *reporter) exit() {
-	for len(r.cleanups) > 0 {
-		last := r.cleanups[len(r.cleanups)-1]
-		r.cleanups = r.cleanups[:len(r.cleanups)-1]
-		last()
-	}
-	if r.failed {
-		os.Exit(1)
-	}
-	os.Exit(0)
+	r.A.SNMP.PrintWalk("Neighbours, and the largest frame that reached each", "rbridgeTrillNbrMtu")
+	r.A.SNMP.PrintWalk("Routes, by nickname, port and next hop", "rbridgeUniFibHopCount")
+	r.A.SNMP.PrintWalk("The distribution tree's root, and its ports", "rbridgeDtreeNickname", "rbridgeMultiFibPorts")
+	r.A.SNMP.PrintWalk("The ports", "rbridgeBasePortState")
 }

@@ -37,7 +37,7 @@ func (h *handler) Read(context string) agentx.Reader {
 	if h.reader = h.inNamed; context == "" {
 		h.reader = h.inDefault
 	}
-	if h.reader.State = b; b.Offloaded() || b.STP.Mode == bridge.STPUserSpace {
+	if h.reader.State = b; b.Offloaded() || b.STP.Mode != bridge.STPOff {
 		return wantingReader{h, context}
 	}
 	return h.reader
@@ -60,7 +60,7 @@ func (noBridge) Get(agentx.OID) agentx.Value { return agentx.Value{Type: agentx.
 
 func (noBridge) Next(agentx.OID) (agentx.VarBind, bool) { return agentx.VarBind{}, false }
 
-// wantingReader is for a bridge with a source that is read only while somebody asks: a switch chip, or mstpd.
+// wantingReader is for a bridge with a source that is read only while somebody asks: a switch chip, or a spanning tree at rest.
 // It tells the source of each lookup, and looks again if that brought news.
 type wantingReader struct {
 	*handler

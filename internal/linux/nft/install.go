@@ -54,6 +54,10 @@ func (t Table) add(conn *nftables.Conn, table *nftables.Table) error {
 			}
 		}
 	}
+	return t.addChains(conn, table)
+}
+
+func (t Table) addChains(conn *nftables.Conn, table *nftables.Table) error {
 	for _, chain := range t.Chains {
 		conn.AddChain(chain.in(table))
 	}

@@ -37,17 +37,8 @@ func (t LeasedTable) Install(until time.Time) error {
 		if err := conn.AddSet(t.leaseIn(table), t.elements(until)); err != nil {
 			return err
 		}
-		for _, chain := range t.Chains {
-			conn.AddChain(chain.in(table))
-		}
-		for _, chain := range t.Chains {
-			for _, r := range chain.Rules {
-				rule, err := r.in(table, chain)
-				if err != nil {
-					return err
-				}
-				conn.AddRule(rule)
-			}
+		if err := t.addChains(conn, table); err != nil {
+			return err
 		}
 		return firstCause(conn.Flush())
 	})
